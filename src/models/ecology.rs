@@ -1,5 +1,8 @@
 //! Curves of growth and feeding that continuous-time models share.
 
+/// Below this many animals, chance would matter.
+pub(super) const FEW: f64 = 10.0;
+
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Growth {
     /// Animals a year.

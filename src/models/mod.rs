@@ -3,7 +3,9 @@
 mod ecology;
 mod landscape;
 pub(crate) mod outbreak;
+mod predator_control;
 mod release_timing;
+mod stock_control;
 mod translocation;
 pub(crate) mod viability;
 
@@ -12,7 +14,14 @@ use crate::scenario::keys::Key;
 use crate::scenario::{Checked, Field};
 use crate::{Error, Progress};
 
-pub(crate) static MODELS: &[Model] = &[viability::MODEL, outbreak::MODEL, translocation::MODEL, release_timing::MODEL];
+pub(crate) static MODELS: &[Model] = &[
+    viability::MODEL,
+    outbreak::MODEL,
+    translocation::MODEL,
+    release_timing::MODEL,
+    stock_control::MODEL,
+    predator_control::MODEL,
+];
 
 pub(crate) struct Model {
     pub name: &'static str,

@@ -67,6 +67,20 @@ impl Chart {
         }
     }
 
+    /// Adds the stretches of a curve whose points are to be shown.
+    pub fn add_parts(
+        &mut self,
+        label: &str,
+        ink: Ink,
+        stroke: Stroke,
+        curve: &[Point],
+        is_shown: impl Fn(&Point) -> bool,
+    ) {
+        for part in curve.split(|point| !is_shown(point)).filter(|part| part.len() > 1) {
+            self.add(label, ink, Mark::Line(part.to_vec(), stroke));
+        }
+    }
+
     pub fn with(mut self, label: impl Into<String>, ink: Ink, mark: Mark) -> Chart {
         self.add(label, ink, mark);
         self
@@ -170,6 +184,11 @@ pub(crate) enum Symbol {
 
 pub(crate) type Point = [f64; 2];
 
+/// The ends of so many equal steps.
+pub(crate) fn spaced(first: f64, last: f64, steps: u32) -> impl Iterator<Item = f64> + Clone {
+    (0..=steps).map(move |step| first + (last - first) * f64::from(step) / f64::from(steps))
+}
+
 #[derive(Clone)]
 pub(crate) struct Layer {
     pub label: String,
@@ -183,6 +202,8 @@ pub(crate) enum Mark {
     /// At each x, a low and a high. Bands over one another add up to a darker one.
     Band(Vec<[f64; 3]>),
     Points(Vec<Point>, Symbol),
+    /// Each a place and a direction there. All are drawn equally long.
+    Arrows(Vec<[Point; 2]>),
     /// Left, right and height, from 0.
     Bars(Vec<[f64; 3]>),
     /// Stretches of x, shaded over the whole height.

@@ -35,6 +35,12 @@ pub(crate) struct Section {
     pub statements: Vec<String>,
 }
 
+impl Section {
+    pub fn new(heading: &str, statements: Vec<String>) -> Section {
+        Section { heading: heading.to_owned(), statements }
+    }
+}
+
 /// The rest of a report, which is alike for all models.
 pub(crate) struct Run<'a> {
     pub title: String,

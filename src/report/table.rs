@@ -38,6 +38,12 @@ impl From<&String> for Cell {
     }
 }
 
+impl From<bool> for Cell {
+    fn from(flag: bool) -> Cell {
+        Cell::from(if flag { "yes" } else { "no" })
+    }
+}
+
 impl From<usize> for Cell {
     fn from(whole: usize) -> Cell {
         Cell::Whole(whole as i64)

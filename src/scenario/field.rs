@@ -1,9 +1,10 @@
 //! What a model reads its scenario through: typed values, and refusals that know their place.
 
+use super::keys::Range;
 use super::source::Findings;
 use super::{Node, Origin, Value, path};
 use crate::error::nearest_name;
-use crate::words::{listed, shortened};
+use crate::words::{exact, listed, shortened};
 use crate::{Error, Problem};
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -116,6 +117,15 @@ impl<'a> Field<'a> {
 
     pub fn number(&self) -> Checked<f64> {
         self.expect(self.node.as_number())
+    }
+
+    /// A number whose range comes from another key, which `limit` names.
+    pub fn number_in(&self, range: Range, limit: &str) -> Checked<f64> {
+        let number = self.number()?;
+        self.require(range.contains(number), || {
+            format!("expected {} ({limit}), found {}", range.described(), exact(number))
+        })?;
+        Ok(number)
     }
 
     pub fn seed(&self) -> Checked<u64> {

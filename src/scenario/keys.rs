@@ -171,10 +171,17 @@ impl Key {
     }
 }
 
+/// Smaller numbers than this would take products and squares out of range.
+pub(crate) const SOME: Form = Form::Number(Range::from_to(1.0 / LARGEST, LARGEST));
+pub(crate) const AMOUNT: Form = Form::Number(NOT_NEGATIVE);
+
 /// The keys that open every scenario.
 pub(crate) const FORMAT: Key = key("format", Form::Whole(1, super::FORMAT), "The version of the scenario format.");
 pub(crate) const MODEL: Key = key("model", Form::Text, "Which model to run.");
 pub(crate) const TITLE: Key = key("title", Form::Text, "A heading for the results.").optional();
+
+/// For an infinite horizon, which has no value without discounting.
+pub(crate) const DISCOUNT_RATE: Key = key("discount_rate", Form::Number(Range::above(0.0, 1.0)), "Continuous, a year.");
 
 pub(crate) const REPLICATES: Key = key("replicates", Form::Whole(1, 100_000_000), "Futures simulated.").default("1000");
 pub(crate) const SEED: Key = key("seed", Form::Whole(0, i64::MAX), "The same seed gives the same answer.").default("1");

@@ -107,3 +107,44 @@ pub fn assert_estimates(result: &Value, field: &str, truth: f64) {
 pub fn assert_warns(document: &Value, words: &str) {
     assert!(document["warnings"].to_string().contains(words), "no {words:?} in {}", document["warnings"]);
 }
+
+/// How many scenarios a seeded test tries. `REWILD_SCENARIOS` asks for more.
+pub fn random_scenarios() -> u64 {
+    std::env::var("REWILD_SCENARIOS").map_or(12, |count| count.parse().unwrap())
+}
+
+/// Seeded draws, by SplitMix64.
+pub struct Draws(pub u64);
+
+impl Draws {
+    pub fn uniform(&mut self) -> f64 {
+        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
+        let mixed = (self.0 ^ self.0 >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        let mixed = (mixed ^ mixed >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+        ((mixed ^ mixed >> 31) >> 11) as f64 / (1u64 << 53) as f64
+    }
+
+    pub fn chance(&mut self, share: f64) -> bool {
+        self.uniform() < share
+    }
+
+    /// Even in the logarithm.
+    pub fn spread(&mut self, low: f64, high: f64) -> f64 {
+        low * libm::pow(high / low, self.uniform())
+    }
+}
+
+/// One classical step.
+pub fn runge_kutta<const N: usize>(
+    time: f64,
+    state: [f64; N],
+    length: f64,
+    slope: impl Fn(f64, [f64; N]) -> [f64; N],
+) -> [f64; N] {
+    let (mut last, mut end) = ([0.0; N], state);
+    for (reach, weight) in [(0.0, 1.0), (0.5, 2.0), (0.5, 2.0), (1.0, 1.0)] {
+        last = slope(time + reach * length, std::array::from_fn(|it| state[it] + reach * length * last[it]));
+        end = std::array::from_fn(|it| end[it] + weight * length / 6.0 * last[it]);
+    }
+    end
+}

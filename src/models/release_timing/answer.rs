@@ -6,12 +6,10 @@ use super::programme::Release;
 use super::scenario::{ReleaseTiming, Requirement};
 use super::search::Position;
 use crate::models::Answer;
+use crate::models::ecology::FEW;
 use crate::report::{Cell, Report, Table};
 use crate::words::{amount, count, listed, percent, significant};
 use crate::{Error, Progress};
-
-/// Below this many animals, chance would matter.
-const FEW: f64 = 10.0;
 
 pub(super) struct TimingAnswer {
     pub scenario: ReleaseTiming,
@@ -93,7 +91,7 @@ impl TimingAnswer {
         let shown = 6 + usize::from(self.scenario.target.is_some());
         let mut table = Table::new("releases", "Release years", columns.into_iter().take(shown));
         for (role, Release { trial, released, outlook, .. }) in self.releases() {
-            let allowed = Cell::from(if trial.allowed { "yes" } else { "no" });
+            let allowed = Cell::from(trial.allowed);
             let row = [
                 role.into(),
                 trial.year.into(),

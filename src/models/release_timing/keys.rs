@@ -1,11 +1,8 @@
 //! The keys of a `release-timing` scenario.
 
 use crate::scenario::keys::Form::{File, List, Number, Table, Word};
-use crate::scenario::keys::{ANY, FORMAT, Form, Key, LARGEST, MODEL, NOT_NEGATIVE, Range, SHARE, TITLE, key};
+use crate::scenario::keys::{AMOUNT, ANY, FORMAT, Form, Key, MODEL, Range, SHARE, SOME, TITLE, key};
 
-/// Smaller numbers than this would take products and squares out of range.
-const SOME: Form = Number(Range::from_to(1.0 / LARGEST, LARGEST));
-const AMOUNT: Form = Number(NOT_NEGATIVE);
 const PART: Form = Number(Range::above(0.0, 1.0));
 
 pub(super) const KEYS: &[Key] = &[

@@ -146,6 +146,16 @@ pub(super) fn polyline(points: impl IntoIterator<Item = [f64; 2]>) -> String {
     if steps.is_empty() { String::new() } else { format!("M{}", steps.join("L")) }
 }
 
+/// Centred on a point; nothing if it has no direction.
+pub(super) fn arrow([x, y]: [f64; 2], direction: [f64; 2]) -> String {
+    let [right, down] = direction.map(|part| part / libm::hypot(direction[0], direction[1]));
+    let at = |along: f64, aside: f64| [x + along * right - aside * down, y + along * down + aside * right];
+    if !(right + down).is_finite() {
+        return String::new();
+    }
+    polyline([at(-6.0, 0.0), at(6.0, 0.0)]) + &polyline([at(2.0, -2.5), at(6.0, 0.0), at(2.0, 2.5)])
+}
+
 pub(super) fn rectangle([left, top]: [f64; 2], [right, bottom]: [f64; 2]) -> String {
     format!("M{left:.1} {top:.1}H{right:.1}V{bottom:.1}H{left:.1}z")
 }

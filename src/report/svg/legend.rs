@@ -1,6 +1,6 @@
 //! One legend for all of a figure's panels. It stands above them, so that it can hide no data.
 
-use super::canvas::{AXIS_COLOUR, Anchor, Canvas, LINE, disc, fitted, polyline, rectangle, stroked, width_of};
+use super::canvas::{AXIS_COLOUR, Anchor, Canvas, LINE, arrow, disc, fitted, polyline, rectangle, stroked, width_of};
 use super::marks::{BAND_OPACITY, filled, hatch};
 
 use super::ticks::Ruler;
@@ -46,6 +46,7 @@ fn sample(canvas: &mut Canvas, Layer { ink, mark, .. }: &Layer, [x, y]: [f64; 2]
     match mark {
         Mark::Line(_, stroke) | Mark::Moment(_, stroke) => canvas.path(&line, &stroked(*ink, *stroke)),
         Mark::Names(_) => {}
+        Mark::Arrows(_) => canvas.path(&arrow([x + SAMPLE / 2.0, y], [1.0, 0.0]), &stroked(*ink, Stroke::Thin)),
         Mark::Level(_) => canvas.path(&line, &stroked(*ink, Stroke::Dashed)),
         Mark::Hatching(_) => hatch(canvas, [[[x, y + 6.0], [x + SAMPLE, y - 6.0]]].into_iter(), *ink),
         Mark::Band(_) | Mark::Spans(_) => {

@@ -1,6 +1,6 @@
 //! A chart's layers, inside its frame.
 
-use super::canvas::{Anchor, Canvas, LINE, colour, disc, fitted, polyline, rectangle, stroked, width_of};
+use super::canvas::{Anchor, Canvas, LINE, arrow, colour, disc, fitted, polyline, rectangle, stroked, width_of};
 use super::shades::LEVELS;
 use super::ticks::Ruler;
 use crate::report::figure::{Ink, Layer, Mark, Point, Shading, Stroke, Symbol};
@@ -43,7 +43,7 @@ impl Mark {
             }
             Mark::Band(slices) => slices.iter().for_each(|&[x, low, high]| include([x, x], [low, high])),
             Mark::Bars(bars) => bars.iter().for_each(|&[left, right, height]| include([left, right], [0.0, height])),
-            Mark::Names(_) | Mark::Hatching(_) | Mark::Areas(_) => {}
+            Mark::Arrows(_) | Mark::Names(_) | Mark::Hatching(_) | Mark::Areas(_) => {}
             Mark::Moment(x, _) => include([*x; 2], [f64::NAN; 2]),
             Mark::Spans(spans) => spans.iter().for_each(|span| include(*span, [f64::NAN; 2])),
             Mark::Level(height) => include([f64::NAN; 2], [*height; 2]),
@@ -83,6 +83,12 @@ pub(super) fn draw(canvas: &mut Canvas, frame: &Frame, Layer { ink, mark, .. }: 
         }
         Mark::Points(points, symbol) => {
             canvas.symbols(points.iter().copied().map(place), *symbol, *ink, is_crowded && *symbol != Symbol::Star)
+        }
+        Mark::Arrows(arrows) => {
+            let [across, up] =
+                [frame.width / (frame.x.high - frame.x.low), frame.height / (frame.y.high - frame.y.low)];
+            let outline = arrows.iter().map(|&[at, [x, y]]| arrow(place(at), [x * across, -y * up]));
+            canvas.path(&outline.collect::<String>(), &stroked(*ink, Stroke::Thin));
         }
         Mark::Bars(bars) => {
             let outline =

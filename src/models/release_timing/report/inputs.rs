@@ -3,7 +3,7 @@
 use crate::models::ecology::Feeding;
 use crate::models::release_timing::census::Calibration;
 use crate::models::release_timing::scenario::{ReleaseTiming, Site};
-use crate::report::figure::{Axis, Chart, Figure, Ink, Mark, Scale, Stroke, Symbol};
+use crate::report::figure::{Axis, Chart, Figure, Ink, Mark, Scale, Stroke, Symbol, spaced};
 
 pub(super) fn holling_type(feeding: Feeding) -> usize {
     match feeding {
@@ -18,7 +18,7 @@ pub(super) fn figures(scenario: &ReleaseTiming) -> impl Iterator<Item = Figure> 
 }
 
 fn curve(first: f64, last: f64, value: impl Fn(f64) -> f64) -> Vec<[f64; 2]> {
-    (0..=200).map(|step| first + (last - first) * f64::from(step) / 200.0).map(|x| [x, value(x)]).collect()
+    spaced(first, last, 200).map(|x| [x, value(x)]).collect()
 }
 
 fn feeding(site: &Site) -> Figure {

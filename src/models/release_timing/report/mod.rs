@@ -39,7 +39,7 @@ pub(super) fn report(answer: &TimingAnswer) -> Result<Report, Error> {
 }
 
 fn tables(answer: &TimingAnswer) -> Vec<Table> {
-    let (outcome, yes) = (&answer.outcome, |flag: bool| Cell::from(if flag { "yes" } else { "no" }));
+    let outcome = &answer.outcome;
     let mut parts = Table::new("costs", "The parts of the cost", ["release_year"].into_iter().chain(CostParts::NAMES))
         .noted("Discounted to year 0.");
     let columns = [
@@ -77,7 +77,7 @@ fn tables(answer: &TimingAnswer) -> Vec<Table> {
             it.release_year.into(),
             Cell::Text(format!("{:?}", it.position).to_lowercase()),
             it.cost.into(),
-            yes(it.allowed),
+            it.allowed.into(),
         ]);
     }
     let mut equilibria = Table::new("equilibria", "Equilibria", ["kind", "prey", "wild", "stability"]);
@@ -92,7 +92,7 @@ fn tables(answer: &TimingAnswer) -> Vec<Table> {
     let (mut curve, it) =
         (Table::new("cost_curve", "Cost by release year", ["release_year", "cost", "allowed"]), &outcome.cost_curve);
     (0..it.cost.len())
-        .for_each(|row| curve.push([it.release_year[row].into(), it.cost[row].into(), yes(it.allowed[row])]));
+        .for_each(|row| curve.push([it.release_year[row].into(), it.cost[row].into(), it.allowed[row].into()]));
     let (mut numbers, it) = (
         Table::new("trajectory", "Numbers by year, for the release chosen", ["year", "captive", "wild", "prey"]),
         &outcome.trajectory,
