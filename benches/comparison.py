@@ -3,6 +3,7 @@
 import argparse
 from collections.abc import Callable
 
+import control
 import optimisation
 import simulation
 
@@ -12,6 +13,8 @@ SUITES: dict[str, Callable[[], None]] = {
     "scaling": simulation.scaling,
     "translocation": optimisation.translocation,
     "release-timing": optimisation.release_timing,
+    "stock-control": control.stock_control,
+    "predator-control": control.predator_control,
 }
 
 

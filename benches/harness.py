@@ -48,6 +48,12 @@ def rewild(path: Path, *settings: str, threads: int = 1, instructions: str = "",
     return Run(seconds, command, json.loads(done.stdout)["result"])
 
 
+def in_library(path: Path, tries: int) -> float:
+    """The seconds to read and solve, without starting a process: as a peer is timed."""
+    command = ["cargo", "bench", "--quiet", "--locked", "--bench", "in_library", "--", str(path), str(tries)]
+    return float(subprocess.run(command, cwd=ROOT, capture_output=True, check=True).stdout)
+
+
 def timed(work: Callable[[], T], tries: int = TRIES) -> tuple[float, T]:
     times = []
     for _ in range(tries):

@@ -68,6 +68,8 @@ fn awkward_names_and_other_models_draw_cleanly() {
     inspect(AWKWARD_NAMES, &[]);
     inspect(&text_of("tests/fixtures/everything.toml"), &["simulation.replicates=30", "output.log_scale=true"]);
     inspect(&text_of("examples/plague.toml"), &[]);
+    inspect(&text_of("examples/wolf.toml"), &[]);
+    inspect(&text_of("examples/plover.toml"), &["predator.existence_value=793696", "prey.name=<b>nests & eggs"]);
     inspect(&text_of("examples/oryx.toml"), &["costs.per_capture=4000"]);
     inspect(&text_of("examples/breeding.toml"), &[]);
     inspect(&text_of("examples/breeding.toml"), &["feeding.kind=holling_2", "costs.prey_damage=-750000"]);

@@ -9,7 +9,7 @@ fn plover(settings: &[&str]) -> Value {
 
 #[test]
 fn every_row_of_the_papers_second_table_has_its_strategy_and_steady_state() {
-    // Halving the paper's Yhat of 328 gives a growth rate of 0.0575, at the same crowding of 0.001875.
+    // What halving the paper's Yhat comes to.
     let fewer = ["predator.growth_rate=0.1325", "predator.carrying_capacity=70.6666667"];
     for (settings, strategy, printed) in [
         (&[][..], "exclosures", [260.0, 197.0, 0.0, 0.89]),
@@ -96,16 +96,19 @@ fn a_close_rival_and_a_lost_species_are_warned_of() {
         prey = { initial = 126, growth_rate = 0.2, carrying_capacity = 300, existence_value = 100000 }\n\
         predator = { growth_rate = 0.365, carrying_capacity = 195, existence_value = 50000 }\n\
         predation = { attack_rate = 0.004, conversion_efficiency = 0.125 }\nremoval.cost = 1200000\nexclosures.cost = 100000";
-    let (mut saved, mut lost) = (900_000.0, 1_300_000.0);
-    let at = |cost: f64| run(decline, &[&format!("removal.cost={cost}")]);
+    let (mut saved, mut lost) = (20_000.0, 100_000.0);
+    let at = |cost: f64| run(decline, &[&format!("exclosures.cost={cost}")]);
     for _ in 0..10 {
         let middle = f64::midpoint(saved, lost);
         *(if at(middle)["result"]["best"]["strategy"] == "none" { &mut lost } else { &mut saved }) = middle;
     }
-    assert_warns(&at(saved), "ends with no prey");
+    assert_warns(
+        &plover(&["predator.existence_value=793696"]),
+        "ends with 260 plovers and 197 merlins and uses exclosures",
+    );
     assert_warns(&at(lost), "A rival plan");
     assert_warns(&at(lost), "prey fall below one animal");
-    assert!(!at(900_000.0)["warnings"].to_string().contains("rival"));
+    assert!(!at(20_000.0)["warnings"].to_string().contains("rival"));
 }
 
 #[test]
@@ -213,24 +216,24 @@ impl Site {
 
     /// The best of the plans that cull, hold one effort and then another, found by a compass search from several starts.
     fn best_simple_plan(&self, most: [f64; 2], draws: &mut Draws) -> f64 {
-        let value = |[cull, switch, rest @ ..]: [f64; 6]| {
+        let value = |[cull, switch, rest @ ..]: [f64; 6], fineness: f64| {
             let spell = |year, it: usize| {
                 [year, (rest[it] * self.rate[1]).min(most[0]), (-libm::expm1(-rest[it + 1])).min(most[1])]
             };
             let left = self.initial[1] * if most[0].is_infinite() { libm::exp(-cull) } else { 1.0 };
-            self.follow(left, &[spell(0.0, 0), spell(switch / self.discount, 2)], 0.6)
+            self.follow(left, &[spell(0.0, 0), spell(switch / self.discount, 2)], fineness)
         };
         let climb = |mut plan: [f64; 6]| {
-            let mut best = value(plan);
+            let mut best = value(plan, 0.6);
             for stride in [1.0, 1.0, 0.5, 0.5, 0.25, 0.25, 0.12, 0.06, 0.03] {
                 for (part, side) in (0..6).flat_map(|part| [(part, stride), (part, -stride)]) {
                     let mut other = plan;
                     other[part] = (plan[part] + side).max(0.0);
                     (best, plan) =
-                        Some(value(other)).filter(|it| *it > best).map_or((best, plan), |better| (better, other));
+                        Some(value(other, 0.6)).filter(|it| *it > best).map_or((best, plan), |better| (better, other));
                 }
             }
-            best
+            value(plan, 0.05)
         };
         let random = [(); 6].map(|()| draws.spread(0.1, 4.0));
         [[0.0; 6], [0.0, 0.5, 0.0, 3.0, 0.0, 3.0], [4.0, 0.5, 1.0, 0.0, 1.0, 0.0], random]
@@ -246,10 +249,7 @@ fn random_scenarios_replay_to_their_value_and_beat_simple_plans() {
     for seed in 0..random_scenarios() {
         let mut draws = Draws(seed);
         let site = Site::drawn(&mut draws);
-        if let Some(dir) = std::env::var_os("DUMP") {
-            std::fs::write(std::path::Path::new(&dir).join(format!("{seed}.toml")), site.scenario()).unwrap();
-            continue;
-        }
+
         let document = run(&site.scenario(), &[]);
         for (option, most) in
             [("best", site.most), ("removal_only", [site.most[0], 0.0]), ("exclosures_only", [0.0, site.most[1]])]

@@ -9,7 +9,7 @@ fn wolf(settings: &[&str]) -> Value {
 
 #[test]
 fn the_example_has_two_aims_and_a_jump_between_them() {
-    let document = wolf(&["report.starting_stocks=[0, 235]"]);
+    let document = wolf(&["report.starting_stocks=[0, 225]"]);
     let (result, threshold) = (&document["result"], &document["result"]["thresholds"][0]);
     let kinds: Vec<_> = result["steady_states"].as_array().unwrap().iter().map(|it| &it["kind"]).collect();
     assert_eq!(kinds, ["saddle", "spiral", "saddle"]);
@@ -194,22 +194,30 @@ impl Herd {
         sweep(1.0).into_iter().zip(sweep(-1.0)).map(|(rising, falling)| rising.max(falling)).collect()
     }
 
-    /// The value of a rule of year and stock, followed in steps. Nothing is taken from an empty site.
-    fn follow(&self, start: f64, steps: usize, rule: impl Fn(f64, f64) -> f64) -> f64 {
-        let slope = |year: f64, [stock, _]: [f64; 2]| {
-            let (stock, taken) = (stock.max(0.0), rule(year, stock.max(0.0)));
+    /// The value of a rule of the stock, and of whether it is before `switch`, followed in steps. Nothing is taken from an empty site.
+    fn follow(&self, start: f64, steps: usize, switch: f64, rule: impl Fn(bool, f64) -> f64) -> f64 {
+        let slope = |is_early: bool, year: f64, [stock, _]: [f64; 2]| {
+            let (stock, taken) = (stock.max(0.0), rule(is_early, stock.max(0.0)));
             let taken = if stock == 0.0 { taken.min(0.0) } else { taken };
             [self.growth(stock) - taken, libm::exp(-self.discount * year) * self.reward(stock, taken)]
         };
         let (mut year, mut state) = (0.0, [start, 0.0]);
         while year < 20.0 / self.discount {
-            let speed = slope(year, state)[0];
+            let is_early = year < switch;
+            let speed = slope(is_early, year, state)[0];
             let stiffness = (self.growth(state[0] * 1.001) - self.growth(state[0])).abs() / (0.001 * state[0] + 1e-300);
             let pace = self.discount * libm::exp(-self.discount * year / 2.0)
                 + speed.abs() / (state[0] + 1e-3 * self.capacity);
             let length = (1.0 / (steps as f64 * pace)).min(0.2 / (self.discount + self.rate + stiffness));
-            state = runge_kutta(year, state, length, slope);
-            (year, state[0]) = (year + length, state[0].max(0.0));
+            // No step may straddle the switch, or take animals that are not there.
+            let length = length.min(if is_early { switch - year + 1e-12 } else { length }).min(if speed < 0.0 {
+                0.5 * state[0] / -speed
+            } else {
+                length
+            });
+            state = runge_kutta(year, state, length, |year, state| slope(is_early, year, state));
+            (year, state[0]) =
+                (year + length, if speed < 0.0 && state[0] < 1e-10 * self.capacity { 0.0 } else { state[0] });
         }
         state[1]
     }
@@ -231,11 +239,17 @@ fn random_scenarios_agree_with_a_dynamic_programme_and_beat_simple_plans() {
 
         // The programme's error is of the first order, so two grids remove most of it.
         let reach = (1.05 * aims[8000] / herd.capacity).max(2.0);
-        let [rough, fine] = [25, 50].map(|each| {
-            herd.programme(herd.capacity / (4000 * each) as f64, (reach * (4000 * each) as f64) as usize + 2)
-        });
-        let gap =
-            (0..=8000).map(|it| (2.0 * fine[50 * it] - rough[25 * it] - values[it]).abs() / size).fold(0.0, f64::max);
+        let gap_with = |each: usize| {
+            let grid = |each: usize| {
+                herd.programme(herd.capacity / (4000 * each) as f64, (reach * (4000 * each) as f64) as usize + 2)
+            };
+            let (rough, fine) = (grid(each), grid(2 * each));
+            (0..=8000)
+                .map(|it| (2.0 * fine[2 * each * it] - rough[each * it] - values[it]).abs() / size)
+                .fold(0.0, f64::max)
+        };
+        // Where extinction comes fast it needs finer grids.
+        let gap = Some(gap_with(25)).filter(|gap| *gap < 2e-6).unwrap_or_else(|| gap_with(250));
         worst[0] = worst[0].max(gap);
         assert!(gap < 1e-5, "{seed}: the programme differs by {gap:e}: {herd:?}");
 
@@ -245,13 +259,13 @@ fn random_scenarios_agree_with_a_dynamic_programme_and_beat_simple_plans() {
                 let place = (4000.0 * stock / herd.capacity).min(7999.0);
                 rates[place as usize] * (1.0 - place.fract()) + rates[place as usize + 1] * place.fract()
             };
-            let gap = (herd.follow(stock, 400, reported) - values[start]).abs() / size;
+            let gap = (herd.follow(stock, 400, 0.0, reported) - values[start]).abs() / size;
             worst[1] = worst[1].max(gap);
             assert!(gap < 1e-5, "{seed}: replaying from {stock} differs by {gap:e}: {herd:?}");
             let levels = [-1.0, -0.2, 0.0, 0.5, 1.0, 3.0].map(|times| (times * herd.peak).max(-herd.limit));
             for (first, then) in levels.into_iter().flat_map(|first| levels.map(|then| (first, then))) {
                 for switch in [0.1, 1.0].map(|it| it / herd.discount) {
-                    let excess = (herd.follow(stock, 20, |year, _| if year < switch { first } else { then })
+                    let excess = (herd.follow(stock, 20, switch, |is_early, _| if is_early { first } else { then })
                         - values[start])
                         / size;
                     worst[2] = worst[2].max(excess);

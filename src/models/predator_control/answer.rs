@@ -28,6 +28,11 @@ fn animals(number: f64) -> String {
     if number >= 10.0 { decimals(number, 0) } else { significant(number, 2) }
 }
 
+/// A tool that fades in or out has no least worth telling.
+fn range([least, most]: [f64; 2], shown: fn(f64) -> String) -> String {
+    if least < 0.2 * most { format!("up to {}", shown(most)) } else { span([least, most], shown) }
+}
+
 impl ControlAnswer {
     fn numbers(&self, state: &SteadyState) -> String {
         let some = |number: f64| if number == 0.0 { "no".to_owned() } else { animals(number) };
@@ -43,13 +48,13 @@ impl ControlAnswer {
     fn phase(&self, phase: &Phase) -> String {
         let (ends, scenario) = ([phase.least, phase.most], &self.scenario);
         let protect = (phase.most.exclosure_share > 0.0).then(|| {
-            format!("protect {} of the {}", span(ends.map(|it| it.exclosure_share), percent), scenario.prey_name)
+            format!("protect {} of the {}", range(ends.map(|it| it.exclosure_share), percent), scenario.prey_name)
         });
         let remove = (phase.most.removal_rate > 0.0).then(|| {
             format!(
                 "remove {} at a rate of {} a year",
                 scenario.predator_name,
-                span(ends.map(|it| it.removal_rate), |it| significant(it, 2))
+                range(ends.map(|it| it.removal_rate), |it| significant(it, 2))
             )
         });
         let doing = if phase.strategy == Strategy::None {
@@ -141,7 +146,7 @@ impl Answer for ControlAnswer {
             }),
             best.rival.as_ref().map(|rival| {
                 format!(
-                    "A rival plan gains nearly as much ({} against {}), but ends with {} and uses {}. A small change in the inputs could make it the best.",
+                    "A rival plan gains nearly as much ({} against {}), but ends with {} and uses {}. ",
                     amount(rival.gain),
                     amount(best.gain),
                     self.numbers(&rival.steady_state),

@@ -91,6 +91,10 @@ pub(super) fn fitted(problem: &Problem, window: Window, course: &Course, finenes
             [step.from + step.length / 2.0, (fineness * relaxed / pace(problem, course, number)).min(1.0 / rate)]
         })
         .collect();
+    // The cull is right only to the first order in the step that follows it.
+    if window.can_cull {
+        wanted.insert(0, [0.0, wanted[0][1] / 6.0]);
+    }
     // A sudden change of length would show as a jolt in the removal rate.
     let grading = (2.5 * fineness).min(0.25);
     let count = wanted.len();

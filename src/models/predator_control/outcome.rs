@@ -4,7 +4,7 @@ use super::path::Path;
 use super::phases::{Phase, phases};
 use super::replay::{Spell, Timetable};
 use super::scenario::{Effort, PredatorControl, Strategy};
-use super::search::{CLOSE, Search, Solution};
+use super::search::{APART, CLOSE, Search, Solution};
 use super::steady::{Effects, SteadyState};
 use crate::{Error, Progress};
 use rayon::prelude::*;
@@ -101,7 +101,14 @@ impl Outcome {
         let is_clearly_better = |a: &Plan, b: &Plan| a.gain > b.gain + 1e-5 * b.gain.abs() + 1e-7 * b.net_benefit.abs();
         let best =
             plans.iter().flatten().reduce(|best, other| if is_clearly_better(other, best) { other } else { best });
-        let best = best.unwrap_or(&no_management).clone();
+        let mut best = best.unwrap_or(&no_management).clone();
+        let is_rival = |other: &&Plan| {
+            other.gain > (1.0 - CLOSE) * best.gain
+                && scenario.problem.distance(&other.steady_state, &best.steady_state) > APART
+        };
+        let simpler =
+            plans.iter().flatten().find(is_rival).map(|it| Rival { gain: it.gain, steady_state: it.steady_state });
+        best.rival = best.rival.or(simpler);
         let (managed, left) = (best.steady_state.numbers(), no_management.steady_state.numbers());
         Ok(Outcome {
             both_species_gain: (0..2).all(|it| managed[it] > left[it] * (1.0 + 1e-6)),

@@ -21,6 +21,9 @@ const CONTENTION: f64 = 0.1;
 /// The rival that is reported is within this share.
 pub(super) const CLOSE: f64 = 0.01;
 
+/// Steady states this far apart are different outcomes.
+pub(super) const APART: f64 = 0.05;
+
 /// The kept steps of one window.
 pub(super) struct Stretch {
     pub from_year: f64,
@@ -72,19 +75,25 @@ impl Stretch {
 
     /// Adds these of its steps.
     fn enter(&self, problem: &Problem, steps: std::ops::Range<usize>, timetable: &mut Timetable) {
-        let effort = |number: usize| self.course.effort(problem, number);
-        for number in steps {
-            let (step, mut now) = (&self.course.steps[number], effort(number));
-            if number == 1 && self.kept.start == 1 {
-                timetable.cull = self.course.moves[0].controls[0];
-                // The first node has half a step, which moves a little of the cull into it or out of it.
-                let [next, later] = [2, 3].map(|it| effort(it).removal_rate);
-                let (smooth, excess) = (2.0 * next - later, (now.removal_rate - 2.0 * next + later) * step.length);
-                if timetable.cull > excess.abs() && smooth.min(next).min(later) > 0.0 {
-                    (timetable.cull, now.removal_rate) = (timetable.cull + excess, smooth);
-                }
-            }
-            timetable.add(self.from_year + step.from, now);
+        let first = steps.start;
+        let mut efforts: Vec<Effort> = steps.map(|number| self.course.effort(problem, number)).collect();
+        if first == 1 {
+            timetable.cull = self.course.moves[0].controls[0];
+            self.even_out_opening(&mut timetable.cull, &mut efforts);
+        }
+        for (step, effort) in self.course.steps[first..].iter().zip(efforts) {
+            timetable.add(self.from_year + step.from, effort);
+        }
+    }
+
+    /// The first node has only half a step, which moves a little of the cull into the next steps, or out of them.
+    fn even_out_opening(&self, cull: &mut f64, efforts: &mut [Effort]) {
+        let [first, second, third, ..] = efforts else { return };
+        let excess =
+            |effort: &Effort, step: usize| (effort.removal_rate - third.removal_rate) * self.course.steps[step].length;
+        let excess = excess(first, 1) + excess(second, 2);
+        if *cull > excess.abs() && third.removal_rate > 0.0 {
+            (*cull, first.removal_rate, second.removal_rate) = (*cull + excess, third.removal_rate, third.removal_rate);
         }
     }
 }
@@ -110,7 +119,7 @@ impl Search<'_> {
         window.can_cull = false;
         let slowest = problem.growth_rate[0].min(problem.growth_rate[1]);
         let patience = years.max(20.0 / problem.discount_rate) + 60.0 / slowest;
-        let (steady_state, has_settled, is_at_rest) = loop {
+        let (steady_state, has_settled) = loop {
             let last = &stretches[stretches.len() - 1];
             let (year, now) = (last.from_year + last.years(), last.last_state(problem));
             has_converged &= last.course.has_converged;
@@ -120,9 +129,12 @@ impl Search<'_> {
             let counts = year < years.max(14.0 / problem.discount_rate);
             let is_tired = !counts && (year > patience || stretches.len() >= MOST_WINDOWS);
             match rest {
-                Some(rest) if year >= years && gap < 1e-4 => break (rest, true, true),
-                Some(rest) if !counts && gap < 0.01 || is_tired && gap < 0.3 => break (rest, true, false),
-                _ if is_tired => break (problem.resting_under(last.mean_effort(problem)), false, false),
+                Some(rest) if year >= years && gap < 1e-4 || !counts && gap < 0.01 || is_tired && gap < 0.3 => {
+                    break (rest, true);
+                }
+                // Constant effort gets there in the end, however slowly.
+                Some(rest) if is_tired && rest.effort == now.effort => break (rest, true),
+                _ if is_tired => break (problem.resting_under(last.mean_effort(problem)), false),
                 _ => {}
             }
             let start = last.course.states[last.kept.end];
@@ -134,7 +146,7 @@ impl Search<'_> {
         for stretch in stretches.iter().filter(|it| it.from_year < years.max(14.0 / problem.discount_rate)) {
             stretch.enter(problem, stretch.kept.clone(), &mut timetable);
         }
-        if has_settled || is_at_rest {
+        if has_settled {
             let resting_from =
                 stretches.iter().map(|it| it.from_year).find(|from| *from >= years.max(14.0 / problem.discount_rate));
             timetable.add(resting_from.unwrap_or(last.from_year + last.years()), steady_state.effort);
@@ -147,7 +159,7 @@ impl Search<'_> {
                     self.true_value(first_window, &course).ok()?,
                     Stretch::new(0.0, first_window, course).last_state(problem),
                 );
-                let rest = problem.best_rest_near(&end).filter(|rest| problem.distance(rest, &steady_state) > 0.05)?;
+                let rest = problem.best_rest_near(&end).filter(|rest| problem.distance(rest, &steady_state) > APART)?;
                 Some((value, rest))
             });
         Ok(Solution { stretches, timetable, steady_state, has_converged, has_settled, rival })

@@ -31,7 +31,7 @@ fn stock_axis(answer: &StockAnswer) -> Axis {
 }
 
 fn harvest_axis() -> Axis {
-    Axis::from_zero("Taken a year (released, below 0)", Scale::Linear)
+    Axis::from_zero("Taken a year (below 0: released)", Scale::Linear)
 }
 
 fn policy(answer: &StockAnswer, best: &[Vec<Advice>], widest: f64) -> Figure {
