@@ -4,6 +4,7 @@ import argparse
 from collections.abc import Callable
 
 import control
+import maps
 import optimisation
 import simulation
 
@@ -11,6 +12,7 @@ SUITES: dict[str, Callable[[], None]] = {
     "viability": simulation.viability,
     "outbreak": simulation.outbreak,
     "scaling": simulation.scaling,
+    "landscape": maps.landscape,
     "translocation": optimisation.translocation,
     "release-timing": optimisation.release_timing,
     "stock-control": control.stock_control,

@@ -66,7 +66,11 @@ impl Scenario {
             overrides.iter().partition(|change| is_exact && only_resamples(change));
         let warnings =
             idle.first().map(|_| "This model simulates nothing, so a seed and replicates have no effect.".to_owned());
-        let draft = draft.with_overrides(&overrides)?;
+        // A position in a list that is still a file's name needs the file read first.
+        let draft = draft.clone().with_overrides(&overrides).or_else(|refusal| match draft.model(&names) {
+            Ok(model) => draft.with_tables(MODELS[model].keys).with_overrides(&overrides),
+            Err(_) => Err(refusal),
+        })?;
         let model = &MODELS[draft.model(&names)?];
         Ok(Scenario::new(model, draft.accept(model.keys, model.read)?, warnings.into_iter().collect()))
     }

@@ -25,6 +25,7 @@ pub(super) fn new(name: Option<&str>, folder: &Path) -> Result<(), Error> {
         let problem = Problem::new(format!("there is no example \"{name}\"; expected {}", listed(names(), "or")));
         return Err(Problem { suggestion: nearest_name(name, names()), ..problem }.into());
     };
+    example.files.iter().try_for_each(|(name, content)| write_new(folder, name, content))?;
     hand_over(folder, &format!("{}.toml", example.name), example.text)
 }
 

@@ -1,21 +1,15 @@
 //! Tables with a header row, as spreadsheets and R save them.
 
-use super::number::{Reading, decimal_mark};
-use super::text;
+use super::sheet::{self, Row, Sheet, Source, Whereabouts, as_key, is_missing, is_number, is_total};
 use crate::Problem;
 use crate::words::{listed, shortened};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 /// How far down the header may be, under titles and notes.
 const HEADER_WITHIN: usize = 50;
 
-struct Row {
-    line: usize,
-    cells: csv::StringRecord,
-}
-
 pub(crate) struct Table {
-    path: PathBuf,
+    place: Whereabouts,
     header: Vec<String>,
     header_line: usize,
     rows: Vec<Row>,
@@ -24,81 +18,69 @@ pub(crate) struct Table {
     pub notes: Vec<String>,
 }
 
-/// A heading as a key: "Carrying capacity " is `carrying_capacity`.
-fn as_key(heading: &str) -> String {
-    let words = heading.split(|letter: char| letter.is_whitespace() || "_-.".contains(letter));
-    words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join("_").to_lowercase()
-}
-
-fn rows(text: &str, separator: u8) -> impl Iterator<Item = Row> {
-    let reader =
-        csv::ReaderBuilder::new().delimiter(separator).has_headers(false).flexible(true).from_reader(text.as_bytes());
-    let row = |mut cells: csv::StringRecord| {
-        let (byte, line) = cells.position().map_or((0, 1), |start| (start.byte() as usize, start.line() as usize));
-        // The reader's position is from before the empty lines that it skipped.
-        let skipped = text.as_bytes()[byte..].iter().take_while(|byte| **byte == b'\n').count();
-        cells.trim();
-        Row { line: line + skipped, cells }
-    };
-    reader.into_records().flatten().map(row).filter(|row| row.cells.iter().any(|cell| !cell.is_empty()))
-}
-
 /// Whether the first row has no numbers, but has words above the second's.
 fn is_row_of_units(rows: &[Row]) -> bool {
     let [first, second, ..] = rows else { return false };
-    let is_number = |cell: &str| Reading::of(cell).is_some();
+
     !first.cells.iter().any(is_number)
         && first.cells.iter().zip(&second.cells).any(|(above, below)| !is_missing(above) && is_number(below))
 }
 
-fn is_missing(cell: &str) -> bool {
-    ["", "na", "n/a", "#n/a", "null"].iter().any(|missing| cell.eq_ignore_ascii_case(missing))
-}
-
 impl Table {
     /// Reads the table whose header holds every `required` column. Rows past `most_rows` are refused.
-    pub fn read(path: &Path, required: &[&str], most_rows: usize) -> Result<Table, Problem> {
-        let bytes = text::read_bytes(path)?;
-        let mut table = Table::parse(path, &text::decode(&bytes).replace('\u{a0}', " "), required, most_rows)?;
-        if text::is_guessed(&bytes) {
-            table.notes.push("it is not UTF-8, so it was read as Western European (Windows-1252); if names look wrong, save it as CSV UTF-8".to_owned());
-        }
-        Ok(table)
+    pub fn read(path: &Path, sheet: Option<&str>, required: &[&str], most_rows: usize) -> Result<Table, Problem> {
+        Table::parse(path, &Source::open(path, sheet)?, required, most_rows)
     }
 
-    fn parse(path: &Path, text: &str, required: &[&str], most_rows: usize) -> Result<Table, Problem> {
+    fn parse(path: &Path, source: &Source, required: &[&str], most_rows: usize) -> Result<Table, Problem> {
         let is_header = |row: &Row| required.iter().all(|name| row.cells.iter().any(|cell| as_key(cell) == *name));
-        let headers = b"|\t;,".iter().filter_map(|&separator| {
-            rows(text, separator).take(HEADER_WITHIN).find(is_header).map(|header| (separator, header))
-        });
-        let Some((separator, header)) = headers.max_by_key(|(_, header)| header.cells.len()) else {
+        // Spaces part the words of headings too, so they part cells only in a file that has nothing else.
+        let by_spaces = |sheet: &Sheet| sheet.separator == Some(b' ');
+        let mut found: Vec<(Row, Sheet)> = source
+            .sheets()
+            .into_iter()
+            .filter_map(|mut sheet| Some((sheet.rows.by_ref().take(HEADER_WITHIN).find(is_header)?, sheet)))
+            .collect();
+        let is_parted = |header: &Row| header.cells.iter().any(|cell| cell.contains([',', ';', '\t', '|']));
+        found.retain(|(header, sheet)| !by_spaces(sheet) || header.cells.len() > 1 && !is_parted(header));
+        let names: Vec<String> =
+            found.iter().flat_map(|(_, sheet)| &sheet.name).map(|name| format!("\"{name}\"")).collect();
+        if names.len() > 1 {
+            return Err(Problem::in_file(
+                path,
+                format!("several sheets could be meant; choose one with sheet = {}", listed(names, "or")),
+            ));
+        }
+        let Some((header, sheet)) =
+            found.into_iter().max_by_key(|(header, sheet)| (!by_spaces(sheet), header.cells.len()))
+        else {
             let wanted = listed(required.iter().map(|name| format!("`{name}`")), "and");
-            let first = shortened(text.lines().find(|line| !line.trim().is_empty()).unwrap_or(""), 80);
+            let first = source.sheets().into_iter().find_map(|mut sheet| sheet.rows.next());
+            let first =
+                shortened(&first.map_or(String::new(), |row| row.cells.iter().collect::<Vec<_>>().join(",")), 80);
             return Err(Problem::in_file(
                 path,
                 format!("expected a header row with {wanted}, but the file begins \"{first}\""),
             ));
         };
-        let below = rows(text, separator).filter(|row| row.line > header.line && row.cells != header.cells);
+        let place = Whereabouts { path: path.to_owned(), sheet: sheet.name };
+        let below = sheet.rows.filter(|row| row.cells != header.cells);
         let mut rows: Vec<Row> = below.take(most_rows + 1).collect();
-        let refusal = |row: &Row, message: String| Err(Problem::in_file(path, message).at_line(row.line));
+        let refusal = |row: &Row, message: String| Err(place.problem(message).at_line(row.line));
         if let Some(row) = rows.get(most_rows) {
             return refusal(
                 row,
                 format!("the table has more than the limit of {} rows", crate::words::count(most_rows)),
             );
         }
-        if let Some(row) =
-            rows.iter().find(|row| row.cells.iter().skip(header.cells.len()).any(|cell| !cell.is_empty()))
-        {
+        // In a workbook a cell cannot have slipped sideways, so one beyond the header is a remark.
+        let overflows = |row: &&Row| place.sheet.is_none() && row.filled().any(|column| column >= header.cells.len());
+        if let Some(row) = rows.iter().find(overflows) {
             let (found, expected) = (row.cells.len(), header.cells.len());
             let hint = "a number or name that holds the separator needs quotes round it";
             return refusal(row, format!("this row has {found} cells but the header has {expected}; {hint}"));
         }
-        let mut notes = Vec::new();
-        let is_total = |cell: &str| {
-            ["total", "totals", "sum", "grand_total"].contains(&as_key(cell.trim_end_matches(':')).as_str())
-        };
+        let mut notes = source.notes();
         if let Some(total) = rows.pop_if(|row| row.cells.iter().any(is_total)) {
             notes.push(format!("its last row, line {}, is taken as a row of totals and left out", total.line));
         }
@@ -107,18 +89,13 @@ impl Table {
             for (heading, unit) in headings
                 .iter_mut()
                 .zip(&rows.remove(0).cells)
-                .filter(|(heading, unit)| !unit.is_empty() && !required.contains(&heading.as_str()))
+                .filter(|(heading, unit)| !as_key(unit).is_empty() && !required.contains(&heading.as_str()))
             {
                 *heading += &format!("_({})", as_key(unit.trim_matches(['(', ')', '[', ']'])));
             }
         }
-        let readings = rows.iter().flat_map(|row| row.cells.iter().filter_map(Reading::of));
-        let decimal_mark = decimal_mark(readings);
-        // Where commas separate cells, a point is a decimal point; a quoted "1,250" remains in doubt.
-        let has_quoted_comma =
-            || rows.iter().flat_map(|row| &row.cells).any(|cell| cell.contains(',') && Reading::of(cell).is_some());
-        let decimal_mark = decimal_mark.or_else(|| (separator != b';' && !has_quoted_comma()).then_some('.'));
-        Ok(Table { path: path.to_owned(), header: headings, header_line: header.line, rows, decimal_mark, notes })
+        let decimal_mark = sheet::mark_of(&rows, sheet.separator);
+        Ok(Table { place, header: headings, header_line: header.line, rows, decimal_mark, notes })
     }
 
     pub fn header(&self) -> &[String] {
@@ -131,7 +108,7 @@ impl Table {
 
     /// The column with this heading, and the factor that goes with the unit after it: one of `units`, or none.
     pub fn column(&self, name: &str, units: &[(&str, f64)]) -> Result<Option<(usize, f64)>, Problem> {
-        let refusal = |message: String| Problem::in_file(&self.path, message).at_line(self.header_line);
+        let refusal = |message: String| self.place.problem(message).at_line(self.header_line);
         let mut found = None;
         for (column, heading) in self.header.iter().enumerate() {
             let Some(rest) = heading.strip_prefix(name) else { continue };
@@ -160,23 +137,23 @@ impl Table {
     }
 
     pub fn text(&self, row: usize, column: usize) -> &str {
-        self.rows[row].cells.get(column).unwrap_or("")
+        self.rows[row].cell(column)
     }
 
     /// `None` for an empty cell, or one that says so.
     pub fn number(&self, row: usize, column: usize) -> Result<Option<f64>, Problem> {
-        let text = self.text(row, column);
-        if is_missing(text) {
-            return Ok(None);
-        }
-        let value =
-            Reading::of(text).ok_or_else(|| "is not a number".to_owned()).and_then(|it| it.value(self.decimal_mark));
-        value.map(Some).map_err(|cause| self.problem(row, column, format!("\"{}\" {cause}", shortened(text, 40))))
+        sheet::number(self.text(row, column), self.decimal_mark).map_err(|message| self.problem(row, column, message))
+    }
+
+    /// The same for a number below 1,000, in which a point or a comma can only set off decimals.
+    pub fn small_number(&self, row: usize, column: usize) -> Result<Option<f64>, Problem> {
+        let text = self.text(row, column).trim_end_matches('°');
+        sheet::number(text, Some(if text.contains(',') { ',' } else { '.' }))
+            .map_err(|message| self.problem(row, column, message))
     }
 
     pub fn problem(&self, row: usize, column: usize, message: String) -> Problem {
-        let key = Some(format!("column `{}`", self.header[column]));
-        Problem { key, ..Problem::in_file(&self.path, message).at_line(self.line(row)) }
+        self.place.at_cell(self.line(row), column, &self.header[column], message)
     }
 }
 
@@ -185,7 +162,12 @@ mod tests {
     use super::*;
 
     fn areas(text: &str) -> Result<Vec<Option<f64>>, Problem> {
-        let table = Table::parse(Path::new("t.csv"), text, &["name"], 10)?;
+        let table = Table::parse(
+            Path::new("t.csv"),
+            &Source::Text { text: text.to_owned(), is_guessed: false },
+            &["name"],
+            10,
+        )?;
         let (column, _) = table.column("area", &[("ha", 1.0)])?.unwrap();
         (0..table.len()).map(|row| table.number(row, column)).collect()
     }
@@ -206,10 +188,10 @@ mod tests {
     #[test]
     fn doubtful_cells_are_refused_with_their_line() {
         for (text, words) in [
-            ("name;area\n\n\na;1,250\n", "line 4: column `area`: \"1,250\" could mean 1.25 or 1250"),
+            ("name;area\n\n\na;1,250\n", "line 4: cell B4, column `area`: \"1,250\" could mean 1.25 or 1250"),
             ("name,area (sq mi)\na,1\n", "line 1: the unit of `area` is \"sq_mi\""),
             ("name,area\na,0,5\n", "line 2: this row has 3 cells"),
-            ("name,area\na,large\n", "line 2: column `area`: \"large\" is not a number"),
+            ("name,area\na,large\n", "line 2: cell B2, column `area`: \"large\" is not a number"),
             ("site,area\na,1\n", "expected a header row with `name`"),
         ] {
             let message = areas(text).unwrap_err().to_string();

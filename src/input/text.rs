@@ -3,13 +3,14 @@
 use crate::Problem;
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::io::{ErrorKind, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-const MOST_MEGABYTES: u64 = 200;
+pub(super) const MOST_MEGABYTES: u64 = 200;
 
 /// The file's text, with `\n` for every kind of line ending.
 pub(crate) fn read(path: &Path) -> Result<String, Problem> {
-    read_bytes(path).map(|bytes| decode(&bytes))
+    let bytes = read_bytes(path)?;
+    require_plain(path, &bytes).map(|()| decode(&bytes))
 }
 
 /// Whether its letters beyond ASCII rest on the guess that it is Windows-1252.
@@ -17,14 +18,49 @@ pub(super) fn is_guessed(bytes: &[u8]) -> bool {
     std::str::from_utf8(bytes).is_err() && !bytes.contains(&0)
 }
 
-pub(super) fn read_bytes(path: &Path) -> Result<Vec<u8>, Problem> {
-    let unreadable = |error: std::io::Error| match error.kind() {
+pub(super) fn unreadable(path: &Path, error: &std::io::Error) -> Problem {
+    match error.kind() {
         ErrorKind::NotFound => Problem::in_file(path, "there is no such file"),
         _ if path.is_dir() => Problem::in_file(path, "this is a folder, not a file"),
         _ => Problem::in_file(path, format!("the file cannot be read: {error}")),
-    };
+    }
+}
+
+/// The file as named, or else in another letter case, as Windows would find it.
+pub(super) fn find_ignoring_case(path: &Path) -> Option<PathBuf> {
+    if path.is_file() {
+        return Some(path.to_owned());
+    }
+    let (folder, lowered) = (path.parent().filter(|it| !it.as_os_str().is_empty()), |path: &Path| {
+        Some(path.file_name()?.to_string_lossy().to_lowercase())
+    });
+    let files = std::fs::read_dir(folder.unwrap_or(Path::new("."))).ok()?.flatten().map(|file| file.path());
+    files.filter(|file| lowered(file) == lowered(path)).min()
+}
+
+pub(super) fn open(path: &Path) -> Result<std::fs::File, Problem> {
+    std::fs::File::open(path)
+        .or_else(|error| std::fs::File::open(find_ignoring_case(path).ok_or(error)?))
+        .map_err(|error| unreadable(path, &error))
+}
+
+pub(super) fn require_plain(path: &Path, bytes: &[u8]) -> Result<(), Problem> {
+    match bytes {
+        [0xd0, 0xcf, 0x11, 0xe0, ..] => Err(Problem::in_file(
+            path,
+            "this is an old or locked workbook or document; save a table as .xlsx or CSV, and anything else as plain text",
+        )),
+        _ if super::archive::is_zip(bytes) => {
+            Err(Problem::in_file(path, "this is a workbook, document or archive; save it as plain text"))
+        }
+        _ => Ok(()),
+    }
+}
+
+pub(super) fn read_bytes(path: &Path) -> Result<Vec<u8>, Problem> {
+    let unreadable = |error: std::io::Error| unreadable(path, &error);
     let too_large = || Problem::in_file(path, format!("the file is larger than the limit of {MOST_MEGABYTES} MB"));
-    let (file, limit) = (std::fs::File::open(path).map_err(unreadable)?, MOST_MEGABYTES << 20);
+    let (file, limit) = (open(path)?, MOST_MEGABYTES << 20);
     if file.metadata().map_err(unreadable)?.len() > limit {
         return Err(too_large());
     }
@@ -32,9 +68,6 @@ pub(super) fn read_bytes(path: &Path) -> Result<Vec<u8>, Problem> {
     // A pipe has no length to ask for.
     if file.take(limit + 1).read_to_end(&mut bytes).map_err(unreadable)? as u64 > limit {
         return Err(too_large());
-    }
-    if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0") {
-        return Err(Problem::in_file(path, "this is a workbook, document or archive; save it as CSV or plain text"));
     }
     Ok(bytes)
 }

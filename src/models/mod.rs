@@ -17,6 +17,7 @@ use crate::{Error, Progress};
 pub(crate) static MODELS: &[Model] = &[
     viability::MODEL,
     outbreak::MODEL,
+    landscape::MODEL,
     translocation::MODEL,
     release_timing::MODEL,
     stock_control::MODEL,
@@ -36,6 +37,8 @@ pub(crate) struct Example {
     pub name: &'static str,
     pub about: &'static str,
     pub text: &'static str,
+    /// The names and contents of those that it reads.
+    pub files: &'static [(&'static str, &'static str)],
 }
 
 /// A checked scenario. It reads no file and prints nothing.

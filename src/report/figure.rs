@@ -184,6 +184,13 @@ pub(crate) enum Symbol {
 
 pub(crate) type Point = [f64; 2];
 
+/// The lower left and upper right corners of the rectangle round these points.
+pub(crate) fn bounds(points: impl Iterator<Item = Point>) -> [Point; 2] {
+    points.fold([[f64::MAX; 2], [f64::MIN; 2]], |[low, high], [x, y]| {
+        [[low[0].min(x), low[1].min(y)], [high[0].max(x), high[1].max(y)]]
+    })
+}
+
 /// The ends of so many equal steps.
 pub(crate) fn spaced(first: f64, last: f64, steps: u32) -> impl Iterator<Item = f64> + Clone {
     (0..=steps).map(move |step| first + (last - first) * f64::from(step) / f64::from(steps))
@@ -204,6 +211,10 @@ pub(crate) enum Mark {
     Points(Vec<Point>, Symbol),
     /// Each a place and a direction there. All are drawn equally long.
     Arrows(Vec<[Point; 2]>),
+    /// Thin lines, by their ends.
+    Segments(Vec<[Point; 2]>),
+    /// Filled rings; one within another is a hole.
+    Shapes(Vec<Vec<Point>>),
     /// Left, right and height, from 0.
     Bars(Vec<[f64; 3]>),
     /// Stretches of x, shaded over the whole height.

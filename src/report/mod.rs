@@ -27,6 +27,14 @@ pub(crate) struct Report {
     /// A paragraph that could go into a paper.
     pub methods: String,
     pub references: Vec<&'static str>,
+    /// Any others, such as maps.
+    pub files: Vec<folder::File>,
+}
+
+impl Report {
+    pub fn new(figures: Vec<Figure>, tables: Vec<Table>, methods: String, references: &[&'static str]) -> Report {
+        Report { figures, tables, methods, references: references.to_vec(), files: Vec::new() }
+    }
 }
 
 /// Some of a scenario's assumptions, in words.
@@ -63,6 +71,7 @@ pub(crate) fn files(run: Run, report: &Report) -> Result<Vec<folder::File>, Erro
     let drawn =
         |figure: &Figure| Some((format!("figures/{}.svg", figure.name), svg::draw(figure, svg::WIDE)?.into_bytes()));
     files.par_extend(report.figures.par_iter().filter_map(drawn));
+    files.extend(report.files.iter().cloned());
     Ok(files)
 }
 

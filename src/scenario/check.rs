@@ -2,7 +2,7 @@
 
 use super::keys::{Absent, Form, Key};
 use super::source::Findings;
-use super::{Node, Origin, Value, parse, path};
+use super::{Node, Origin, Value, parse, path, tables};
 use crate::error::nearest_name;
 use crate::words::{listed, shortened};
 
@@ -18,6 +18,11 @@ impl Place<'_> {
         self.findings.refuse((self.path)(), self.origin, message, suggestion);
     }
 
+    /// Reports a fault of the file that this key names.
+    pub fn refuse_file(&self, problem: crate::Problem) {
+        self.findings.refuse_file((self.path)(), self.origin, problem);
+    }
+
     fn inside(&self, origin: Origin, path: &dyn Fn() -> String, visit: impl FnOnce(&Place)) {
         let origin = if origin == Origin::Implied { self.origin } else { origin };
         visit(&Place { findings: self.findings, path, origin });
@@ -28,7 +33,7 @@ impl Place<'_> {
     }
 }
 
-fn has_shape(form: &Form, node: &Node) -> bool {
+pub(super) fn has_shape(form: &Form, node: &Node) -> bool {
     match (form, &node.value) {
         (Form::Either(forms), _) => forms.iter().any(|form| has_shape(form, node)),
         (Form::List(item), Value::List(items)) => items.first().is_none_or(|first| has_shape(item, first)),
@@ -43,6 +48,7 @@ fn has_shape(form: &Form, node: &Node) -> bool {
 pub(super) fn value(form: &Form, node: &mut Node, place: &Place) {
     let mut suggestion = None;
     let complaint = match (form, &mut node.value) {
+        (_, Value::Flawed) => None,
         (Form::Either(forms), _) => match forms.iter().find(|form| has_shape(form, node)) {
             Some(form) => return value(form, node, place),
             None => Some(mismatch(form, node)),
@@ -126,6 +132,10 @@ fn table(keys: &'static [Key], entries: &mut Vec<(String, Node)>, place: &Place)
                 }
                 (Some(key), ..) if key.absent == Absent::Unlimited && node.value == Value::Number(f64::INFINITY) => {}
                 (Some(key), ..) => {
+                    tables::read_into(key, node, place);
+                    if let Some(read) = &node.labelling {
+                        read.notes.iter().for_each(|note| place.findings.warn(format!("{}: {note}.", read.file)));
+                    }
                     value(&key.form, node, place);
                     key.name.clone_into(name);
                     given.push(key.name);

@@ -53,7 +53,7 @@ impl<'a> Field<'a> {
 
     /// A key that is required or has a default.
     pub fn at(&self, key: &str) -> Field<'a> {
-        static MISSING: Node = Node { value: Value::Flawed, origin: Origin::Implied };
+        static MISSING: Node = Node { value: Value::Flawed, origin: Origin::Implied, labelling: None };
         self.get(key).unwrap_or_else(|| {
             let field = self.child(&MISSING, path::of_key(&self.path, key));
             field.refuse("this key is missing");
@@ -145,8 +145,7 @@ impl<'a> Field<'a> {
     }
 
     pub fn file(&self) -> Checked<PathBuf> {
-        // A scenario written on Windows should run anywhere.
-        Ok(self.findings.folder().join(self.text()?.replace('\\', "/")))
+        Ok(self.findings.path_of(self.text()?))
     }
 
     /// A list's items; a single value is a list of one.
@@ -158,6 +157,20 @@ impl<'a> Field<'a> {
             Value::Flawed => Err(Refused(())),
             _ => Ok(vec![self.clone()]),
         }
+    }
+
+    /// The labels that came with a list or matrix from its file.
+    pub fn labelling(&self) -> Option<&'a super::tables::Labelling> {
+        self.node.labelling.as_deref()
+    }
+
+    /// Records that a file's rows and columns are meant in these orders, so that the resolved scenario can stand alone.
+    pub fn reorder(&self, rows: &[usize], columns: Option<&[usize]>) {
+        let picked = |list: &Node, order: &[usize]| order.iter().map(|it| list.items()[*it].clone()).collect::<Node>();
+        let rows = picked(self.node, rows);
+        let node =
+            columns.map_or(rows.clone(), |columns| rows.items().iter().map(|row| picked(row, columns)).collect());
+        self.findings.derived.borrow_mut().push((self.path.clone(), node));
     }
 
     /// The items of a list that may be absent.
@@ -217,19 +230,11 @@ impl<'a> Field<'a> {
             Error::Refused(problems) => problems,
             other => vec![Problem::new(other.to_string())],
         };
-        for problem in problems {
-            match problem.line {
-                Some(_) => self.findings.add(problem),
-                None => drop(self.refuse(problem.to_string().trim_end_matches('.'))),
-            }
-        }
+        problems.into_iter().for_each(|problem| self.findings.refuse_file(self.path.clone(), self.origin, problem));
         Refused(())
     }
 
     pub fn warn(&self, message: String) {
-        let mut warnings = self.findings.warnings.borrow_mut();
-        if !warnings.contains(&message) {
-            warnings.push(message);
-        }
+        self.findings.warn(message);
     }
 }

@@ -183,5 +183,7 @@ pub(crate) const TITLE: Key = key("title", Form::Text, "A heading for the result
 /// For an infinite horizon, which has no value without discounting.
 pub(crate) const DISCOUNT_RATE: Key = key("discount_rate", Form::Number(Range::above(0.0, 1.0)), "Continuous, a year.");
 
+pub(crate) const SHEET: Key = key("sheet", Form::Text, "Which sheet of a workbook.").otherwise("the one that fits");
+
 pub(crate) const REPLICATES: Key = key("replicates", Form::Whole(1, 100_000_000), "Futures simulated.").default("1000");
 pub(crate) const SEED: Key = key("seed", Form::Whole(0, i64::MAX), "The same seed gives the same answer.").default("1");

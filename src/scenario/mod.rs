@@ -8,6 +8,7 @@ mod parse;
 mod path;
 pub(crate) mod schema;
 mod source;
+mod tables;
 pub(crate) mod write;
 
 pub(crate) use field::{Checked, Field, all, first_repeat};

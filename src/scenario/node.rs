@@ -1,6 +1,8 @@
 //! A scenario as a tree of values, each remembering where it came from.
 
+use super::tables::Labelling;
 use serde::ser::{Serialize, Serializer};
+use std::sync::Arc;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Origin {
@@ -26,11 +28,13 @@ pub(crate) enum Value {
 pub(crate) struct Node {
     pub value: Value,
     pub origin: Origin,
+    /// If it was read from a table.
+    pub labelling: Option<Arc<Labelling>>,
 }
 
 impl Node {
     pub fn implied(value: Value) -> Node {
-        Node { value, origin: Origin::Implied }
+        Node { value, origin: Origin::Implied, labelling: None }
     }
 
     pub fn empty_table() -> Node {

@@ -6,11 +6,34 @@ use toml::de::{DeTable, DeValue};
 
 /// A whole file. Quotes, dashes and spaces that a word processor has changed are read as they were typed.
 pub(super) fn document(text: &str) -> Result<Node, Vec<Problem>> {
-    strict_document(text).or_else(|problems| {
+    strict_document(&with_plain_paths(text)).or_else(|problems| {
         let typed = text.replace(['“', '”', '„'], "\"").replace(['‘', '’'], "'").replace(['\u{a0}', '\u{202f}'], " ");
         let typed = typed.replace(['\u{2212}', '\u{2013}'], "-").replace(['\u{200b}', '\u{feff}'], "");
-        if typed == text { Err(problems) } else { strict_document(&typed) }
+        if typed == text { Err(problems) } else { strict_document(&with_plain_paths(&typed)) }
     })
+}
+
+/// A Windows path in double quotes means its backslashes as they stand: `data\new.csv` holds no new line.
+fn with_plain_paths(text: &str) -> String {
+    const ENDINGS: [&str; 13] =
+        ["csv", "tsv", "txt", "xlsx", "xlsm", "asc", "tif", "tiff", "shp", "zip", "geojson", "toml", "mp"];
+    let mended = |(number, part): (usize, &str)| {
+        let is_path = part
+            .rsplit_once('.')
+            .is_some_and(|(_, ending)| ENDINGS.contains(&ending.to_lowercase().as_str()) || ending == "json");
+        let is_quoted_path = number % 2 == 1 && is_path && part.replace("\\\\", "").contains('\\');
+        if is_quoted_path { part.replace('\\', "/") } else { part.to_owned() }
+    };
+    let lines = text.split_inclusive('\n');
+    lines
+        .map(|line| {
+            if line.contains('\\') {
+                line.split('"').enumerate().map(mended).collect::<Vec<_>>().join("\"")
+            } else {
+                line.to_owned()
+            }
+        })
+        .collect()
 }
 
 fn strict_document(text: &str) -> Result<Node, Vec<Problem>> {
@@ -53,11 +76,11 @@ fn hint(line: &str, message: &str) -> &'static str {
 pub(super) fn value(text: &str, origin: Origin) -> Node {
     let value =
         DeValue::parse(text).map_or(Value::Text(text.to_owned()), |parsed| convert(parsed.get_ref(), &|_| origin));
-    Node { value, origin }
+    Node { origin, ..Node::implied(value) }
 }
 
 fn convert(parsed: &DeValue, origin: &impl Fn(usize) -> Origin) -> Value {
-    let node = |parsed: &DeValue, offset| Node { value: convert(parsed, origin), origin: origin(offset) };
+    let node = |parsed: &DeValue, offset| Node { origin: origin(offset), ..Node::implied(convert(parsed, origin)) };
     let number = |digits: &str| Value::Number(digits.parse().unwrap_or(f64::NAN));
     match parsed {
         DeValue::Boolean(flag) => Value::Flag(*flag),

@@ -1,7 +1,7 @@
 //! Declared keys as a JSON Schema for editors, and as the reference in `docs/`.
 
 use super::keys::{Absent, Form, Key};
-use super::{Origin, parse, path};
+use super::{Origin, parse, path, tables};
 use crate::words::listed;
 use serde_json::{Map, Value, json};
 
@@ -28,6 +28,9 @@ fn table_schema(keys: &[Key]) -> Value {
     let present = |name: &&str| json!({"required": [name]});
     for key in keys {
         let mut schema = json_schema(&key.form);
+        if tables::takes_file(&key.form) {
+            schema = json!({"anyOf": [schema, {"type": "string", "pattern": "\\.[A-Za-z]{3,4}$"}, table_schema(tables::KEYS)]});
+        }
         schema["description"] = key.about.into();
         if let Absent::Default(value) = key.absent {
             schema["default"] = json!(parse::value(value, Origin::Implied));

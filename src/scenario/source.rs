@@ -54,6 +54,23 @@ impl Draft {
         path::set(&mut self.root, &steps, parse::value(value, Origin::Override)).map_err(blame)
     }
 
+    /// With the tables that it names read in, so that a path can reach one of their values.
+    pub fn with_tables(mut self, keys: &'static [Key]) -> Draft {
+        let checked = self.checked(keys, &Findings::new(&self));
+        super::tables::graft(&mut self.root, &checked);
+        self
+    }
+
+    fn checked(&self, keys: &'static [Key], findings: &Findings) -> Node {
+        let mut resolved = self.root.clone();
+        check::value(
+            &Form::Table(keys),
+            &mut resolved,
+            &Place { findings, path: &String::new, origin: Origin::Implied },
+        );
+        resolved
+    }
+
     /// Which of `models` the scenario names. Its format is checked first, since a later one may have other models.
     pub fn model(&self, models: &[&str]) -> Result<usize, Error> {
         let findings = Findings::new(self);
@@ -90,12 +107,8 @@ impl Draft {
         keys: &'static [Key],
         read: impl FnOnce(&Field) -> Checked<Model>,
     ) -> Result<Accepted<Model>, Error> {
-        let (findings, mut resolved) = (Findings::new(self), self.root.clone());
-        check::value(
-            &Form::Table(keys),
-            &mut resolved,
-            &Place { findings: &findings, path: &String::new, origin: Origin::Implied },
-        );
+        let findings = Findings::new(self);
+        let mut resolved = self.checked(keys, &findings);
         let model = read(&Field::root(&resolved, &findings));
         let problems = findings.problems.into_inner();
         let model = model.ok().filter(|_| problems.is_empty()).ok_or_else(|| self.refusal(problems))?;
@@ -125,7 +138,7 @@ impl Draft {
 pub(super) struct Findings<'a> {
     draft: &'a Draft,
     problems: RefCell<Vec<Problem>>,
-    pub warnings: RefCell<Vec<String>>,
+    warnings: RefCell<Vec<String>>,
     /// Defaults that a model worked out from other keys, by path.
     pub derived: RefCell<Vec<(String, Node)>>,
 }
@@ -135,9 +148,24 @@ impl<'a> Findings<'a> {
         Findings { draft, problems: RefCell::default(), warnings: RefCell::default(), derived: RefCell::default() }
     }
 
-    /// Where the scenario's relative paths start.
-    pub fn folder(&self) -> &Path {
-        self.draft.file.as_deref().and_then(Path::parent).unwrap_or(Path::new(""))
+    /// A relative path starts at the scenario's file. One written on Windows should run anywhere.
+    pub fn path_of(&self, name: &str) -> PathBuf {
+        self.draft.file.as_deref().and_then(Path::parent).unwrap_or(Path::new("")).join(name.replace('\\', "/"))
+    }
+
+    pub fn warn(&self, message: String) {
+        let mut warnings = self.warnings.borrow_mut();
+        if !warnings.contains(&message) {
+            warnings.push(message);
+        }
+    }
+
+    /// A fault that has no line in its own file is told at the key that names the file.
+    pub fn refuse_file(&self, path: String, origin: Origin, problem: Problem) {
+        match problem.line {
+            Some(_) => self.add(problem),
+            None => self.refuse(path, origin, problem.to_string().trim_end_matches('.').to_owned(), None),
+        }
     }
 
     pub fn located(&self, path: String, origin: Origin, message: String) -> Problem {

@@ -54,7 +54,9 @@ fn faulty_landscapes_are_refused() {
     assert_refused(&billion, &["line 12", "patches_per_side", "1 to 500"]);
     let table = with("kind = 'csv'\nfile = 'p.csv'");
     assert_refused(&table, &["line 12", "landscape.file", "p.csv", "no such file"]);
-    for (rows, words) in [("a,1\nb,-2", "p.csv, line 3: column `area`"), ("a,1\na,2", "the other is on line 2")] {
+    for (rows, words) in
+        [("a,1\nb,-2", "p.csv, line 3: cell B3, column `area`"), ("a,1\na,2", "the other is on line 2")]
+    {
         Folder::with("s.toml", &table).and("p.csv", format!("name,area\n{rows}")).assert_ends(
             &["run", "s.toml"],
             2,

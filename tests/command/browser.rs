@@ -7,7 +7,7 @@ use std::process::Command;
 
 /// Opens the scenario's report at a desktop's and a phone's width, and returns what `probe.js` found at each.
 fn inspect(scenario: &str, settings: &[&str]) -> Vec<Value> {
-    let folder = Folder::with("s.toml", scenario);
+    let folder = Folder::with("s.toml", scenario).and("colonies.asc", text_of("examples/colonies.asc"));
     let settings = settings.iter().flat_map(|setting| ["--set", setting]);
     folder.printed(&["run", "s.toml", "--out", "out"].into_iter().chain(settings).collect::<Vec<_>>());
     let page = std::fs::read_to_string(folder.path("out/report.html")).unwrap();
@@ -69,6 +69,13 @@ fn awkward_names_and_other_models_draw_cleanly() {
     inspect(&text_of("tests/fixtures/everything.toml"), &["simulation.replicates=30", "output.log_scale=true"]);
     inspect(&text_of("examples/plague.toml"), &[]);
     inspect(&text_of("examples/wolf.toml"), &[]);
+    inspect(&text_of("examples/colonies.toml"), &[]);
+    inspect(
+        &text_of("examples/colonies.toml"),
+        &[
+            "landscape={kind='clustered', patch_count=200, side_length=90, total_carrying_capacity=1e6, animals_per_hectare=50}",
+        ],
+    );
     inspect(&text_of("examples/plover.toml"), &["predator.existence_value=793696", "prey.name=<b>nests & eggs"]);
     inspect(&text_of("examples/oryx.toml"), &["costs.per_capture=4000"]);
     inspect(&text_of("examples/breeding.toml"), &[]);

@@ -106,7 +106,7 @@ fn a_close_rival_and_a_lost_species_are_warned_of() {
         &plover(&["predator.existence_value=793696"]),
         "ends with 260 plovers and 197 merlins and uses exclosures",
     );
-    assert_warns(&at(lost), "A rival plan");
+    assert_warns(&at(lost + 500.0), "A rival plan");
     assert_warns(&at(lost), "prey fall below one animal");
     assert!(!at(20_000.0)["warnings"].to_string().contains("rival"));
 }

@@ -7,17 +7,7 @@ use std::path::{Path, PathBuf};
 
 /// Windows ignores letter case, and the name may come with another machine's folders.
 fn find(model: &Path, name: &str) -> Option<PathBuf> {
-    let name = name.rsplit(['\\', '/']).next()?;
-    let exact = model.with_file_name(name);
-    if exact.is_file() {
-        return Some(exact);
-    }
-    let folder = model.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let files = std::fs::read_dir(folder).ok()?.flatten();
-    files
-        .filter(|file| file.file_name().to_string_lossy().to_lowercase() == name.to_lowercase())
-        .map(|file| file.path())
-        .min()
+    crate::input::text::find_ignoring_case(&model.with_file_name(name.rsplit(['\\', '/']).next()?))
 }
 
 /// The series in the file that `line` of the model names. Only the first `needed` lines have to be sound.

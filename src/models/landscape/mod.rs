@@ -1,18 +1,41 @@
-//! Habitat patches and the distances between them.
+//! `landscape`: habitat patches and the distances between them, for their own sake or for `viability`.
 
+mod answer;
+mod clustered;
+mod export;
+mod figures;
+mod globe;
+mod groups;
+mod job;
+pub(crate) mod keys;
+mod listed;
+mod mapped;
+mod metrics;
+mod neighbours;
+mod outline;
+mod polygons;
+mod raster;
 mod read;
+mod within;
 
-pub(crate) use read::{KEYS, read};
+pub(super) use job::MODEL;
+pub(crate) use neighbours::{MOST_ROUTES, Routes, decay};
+pub(crate) use read::read;
 
-use rstar::{RTree, primitives::GeomWithData};
+use globe::{Solid, Space};
+use mapped::Habitat;
+use std::sync::OnceLock;
 
 /// The slack in "at most this far", in km.
 const SLACK: f64 = 1e-9;
+const MOST_PATCHES: usize = 250_000;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Patch {
-    /// The centre, in km.
+    /// The centre, in km. For a map in degrees it serves figures, never distances.
     pub place: [f64; 2],
+    /// Its longitude and latitude, on such a map.
+    pub degrees: Option<[f64; 2]>,
     /// In hectares.
     pub area: f64,
     pub carrying_capacity: Option<f64>,
@@ -26,16 +49,46 @@ impl Patch {
     }
 }
 
-#[derive(Debug)]
+/// How invented patches were set out.
+#[derive(Clone, Copy, Debug)]
+struct Layout {
+    side_length: f64,
+    spacing: f64,
+    clusters: Option<usize>,
+}
+
 pub(crate) struct Landscape {
     pub names: Vec<String>,
     pub patches: Vec<Patch>,
+    space: Space,
+    centres: Vec<Solid>,
+    /// The real shapes, where the patches came from a map. Otherwise they are discs.
+    habitat: Option<Habitat>,
+    layout: Option<Layout>,
+    index: OnceLock<neighbours::Index>,
 }
 
 impl Landscape {
+    /// Patches that have degrees are given their places here.
+    fn new(names: Vec<String>, mut patches: Vec<Patch>) -> Landscape {
+        let degrees: Vec<[f64; 2]> = patches.iter().flat_map(|patch| patch.degrees).collect();
+        let space = if degrees.is_empty() { Space::Plane(1.0) } else { Space::globe_about(&degrees) };
+        let centres = patches.iter().map(|patch| space.solid(patch.degrees.unwrap_or(patch.place))).collect();
+        for (patch, [longitude, latitude]) in patches.iter_mut().zip(degrees) {
+            patch.place = space.drawn([longitude, latitude]);
+            patch.degrees = Some([globe::near_longitude(longitude, 0.0), latitude]);
+        }
+        Landscape { names, patches, space, centres, habitat: None, layout: None, index: OnceLock::new() }
+    }
+
+    fn numbered(patches: Vec<Patch>, layout: Layout) -> Landscape {
+        let names = (1..=patches.len()).map(|number| format!("p{number}")).collect();
+        Landscape { layout: Some(layout), ..Landscape::new(names, patches) }
+    }
+
     /// The one patch of a species that has no map.
     pub fn undivided() -> Landscape {
-        Landscape { names: vec!["all".to_owned()], patches: vec![Patch::default()] }
+        Landscape::new(vec!["all".to_owned()], vec![Patch::default()])
     }
 
     pub fn len(&self) -> usize {
@@ -47,51 +100,33 @@ impl Landscape {
         (1..self.len()).any(|patch| self.distance(0, patch) > SLACK)
     }
 
-    /// Two patches with the same centre, if there are any.
+    /// Two discs with the same centre, if there are any.
     pub fn same_place(&self) -> Option<(usize, usize)> {
         let mut seen = std::collections::BTreeMap::new();
-        (0..self.len())
-            .find_map(|later| Some((seen.insert(self.patches[later].place.map(f64::to_bits), later)?, later)))
+        let mut discs = (0..self.len()).filter(|_| self.habitat.is_none());
+        discs.find_map(|later| Some((seen.insert(self.patches[later].place.map(f64::to_bits), later)?, later)))
     }
 
     /// From centre to centre, in km.
     pub fn distance(&self, from: usize, to: usize) -> f64 {
-        let ([x, y], [other_x, other_y]) = (self.patches[from].place, self.patches[to].place);
-        ((x - other_x) * (x - other_x) + (y - other_y) * (y - other_y)).sqrt()
+        self.space.distance(self.centres[from], self.centres[to])
     }
 
-    /// From the centre of one patch to the edge of another, in km.
-    pub fn travel_distance(&self, from: usize, to: usize) -> f64 {
-        (self.distance(from, to) - self.patches[to].radius()).max(0.0)
+    /// From the centre of one patch to the nearest point of another, in km. Beyond `limit` it may say infinity.
+    fn travel_distance(&self, from: usize, to: usize, limit: f64) -> f64 {
+        match &self.habitat {
+            _ if from == to => 0.0,
+            Some(habitat) => habitat.outlines[to].distance_from(habitat.space, habitat.centres[from], limit),
+            None => (self.distance(from, to) - self.patches[to].radius()).max(0.0),
+        }
     }
 
-    /// The routes with a travel distance of at most `reach`, each with the weight of that distance.
-    /// `None` if there are more than `most`.
-    pub fn routes(&self, reach: f64, most: usize, weight: impl Fn(f64) -> f64) -> Option<Routes> {
-        let centres = self.patches.iter().enumerate().map(|(patch, it)| GeomWithData::new(it.place, patch));
-        let index = RTree::bulk_load(centres.collect());
-        // Searching from the target, whose radius is what counts, keeps one huge patch from widening every search.
-        let sources_of = |to: usize| {
-            let radius = reach + self.patches[to].radius() + 2.0 * SLACK;
-            let near = index.locate_within_distance(self.patches[to].place, radius * radius).map(|found| found.data);
-            near.filter(move |&from| from != to && self.travel_distance(from, to) <= reach + SLACK)
-        };
-        let (mut counts, mut total) = (vec![0; self.len()], 0);
-        for to in 0..self.len() {
-            total += sources_of(to).inspect(|&from| counts[from] += 1).count();
-            if total > most {
-                return None;
-            }
+    /// Between their nearest points, likewise.
+    fn edge_distance(&self, from: usize, to: usize, limit: f64) -> f64 {
+        match &self.habitat {
+            _ if from == to => 0.0,
+            Some(habitat) => habitat.outlines[from].gap_to(habitat.space, &habitat.outlines[to], limit),
+            None => (self.distance(from, to) - self.patches[from].radius() - self.patches[to].radius()).max(0.0),
         }
-        let mut routes: Routes = counts.into_iter().map(Vec::with_capacity).collect();
-        for to in 0..self.len() {
-            for from in sources_of(to) {
-                routes[from].push((to as u32, weight(self.travel_distance(from, to))));
-            }
-        }
-        Some(routes)
     }
 }
-
-/// For each patch, the patches that it reaches, each with a weight.
-pub(crate) type Routes = Vec<Vec<(u32, f64)>>;

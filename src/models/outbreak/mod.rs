@@ -23,6 +23,7 @@ pub(super) const MODEL: Model = Model {
         name: "plague",
         about: "What one infected prairie dog does to a colony",
         text: include_str!("../../../examples/plague.toml"),
+        files: &[],
     }],
 };
 

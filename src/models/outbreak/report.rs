@@ -48,6 +48,7 @@ pub(super) fn report(
         outbreak.definition()
     );
     Ok(Report {
+        files: Vec::new(),
         figures,
         tables: [summary].into_iter().chain(tables(outcome)).collect(),
         methods,

@@ -28,6 +28,7 @@ pub(super) const MODEL: Model = Model {
         name: "plover",
         about: "Whether to remove merlins or cage the nests of piping plovers",
         text: include_str!("../../../examples/plover.toml"),
+        files: &[],
     }],
 };
 

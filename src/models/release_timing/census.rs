@@ -29,7 +29,7 @@ pub(super) struct Calibration {
 pub(super) fn calibrate(growth: &Field, is_linear: bool) -> Checked<Calibration> {
     let census = growth.at("census");
     let kept = growth.number_or("census_from", f64::MIN)?..=growth.number_or("census_to", f64::MAX)?;
-    let mut rows = rows(&census)?;
+    let mut rows = rows(&census, growth.optional("sheet", Field::text)?)?;
     rows.retain(|[year, _]| kept.contains(year));
     let too_few = || {
         census
@@ -66,9 +66,9 @@ pub(super) fn calibrate(growth: &Field, is_linear: bool) -> Checked<Calibration>
 }
 
 /// The years that have a count, in order.
-fn rows(census: &Field) -> Checked<Vec<[f64; 2]>> {
+fn rows(census: &Field, sheet: Option<&str>) -> Checked<Vec<[f64; 2]>> {
     let refuse = |problem: Problem| census.refuse(problem.to_string().trim_end_matches('.'));
-    let table = Table::read(&census.file()?, &["year", "count"], MOST_ROWS).map_err(refuse)?;
+    let table = Table::read(&census.file()?, sheet, &["year", "count"], MOST_ROWS).map_err(refuse)?;
     let name = census.text()?;
     table.notes.iter().for_each(|note| census.warn(format!("{name}: {note}.")));
     let column =

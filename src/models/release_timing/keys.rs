@@ -1,7 +1,7 @@
 //! The keys of a `release-timing` scenario.
 
 use crate::scenario::keys::Form::{File, List, Number, Table, Word};
-use crate::scenario::keys::{AMOUNT, ANY, FORMAT, Form, Key, MODEL, Range, SHARE, SOME, TITLE, key};
+use crate::scenario::keys::{AMOUNT, ANY, FORMAT, Form, Key, MODEL, Range, SHARE, SHEET, SOME, TITLE, key};
 
 const PART: Form = Number(Range::above(0.0, 1.0));
 
@@ -36,6 +36,7 @@ const GROWTH: &[Key] = &[
     key("census", File, "A table with the columns year and count, to which the growth is fitted.")
         .optional()
         .only_for(FITTED),
+    SHEET.only_for(FITTED),
     key("census_from", Number(ANY), "The first calendar year of it to use.").otherwise("all").only_for(FITTED),
     key("census_to", Number(ANY), "The last.").otherwise("all").only_for(FITTED),
     key(

@@ -27,6 +27,7 @@ pub(super) const MODEL: Model = Model {
         name: "breeding",
         about: "How long to breed black-footed ferrets before their release",
         text: include_str!("../../../examples/breeding.toml"),
+        files: &[],
     }],
 };
 

@@ -100,7 +100,7 @@ pub(super) fn read(root: &Field) -> Checked<ReleaseTiming> {
 
 fn captive(table: &Field, horizon: Checked<f64>) -> Checked<(f64, Growth, Option<Calibration>)> {
     let (growth, kind) = (table.at("growth"), table.at("growth").at("kind").text()?);
-    for key in ["census_from", "census_to", "fit"] {
+    for key in ["sheet", "census_from", "census_to", "fit"] {
         growth.optional(key, |field| field.require(growth.has("census"), || "this key needs a `census`".to_owned()))?;
     }
     let calibration = growth.optional("census", |_| calibrate(&growth, kind == "linear"))?;

@@ -23,6 +23,7 @@ pub(super) const MODEL: Model = Model {
         name: "wolf",
         about: "Whether to bring back a predator, and when to start controlling it",
         text: include_str!("../../../examples/wolf.toml"),
+        files: &[],
     }],
 };
 

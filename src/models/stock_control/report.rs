@@ -37,7 +37,7 @@ pub(super) fn report(answer: &StockAnswer) -> Report {
     let everywhere: Vec<Advice> = stocks.map(|it| answer.scenario.advice(answer.policy.destination(it), it)).collect();
     let policy = advice("policy", "The best action at every stock", &everywhere);
     let tables = [starts(&outcome.starts), states, thresholds, policy].into_iter().filter(|it| it.rows().len() > 0);
-    Report { figures: super::figures::figures(answer), tables: tables.collect(), methods, references: vec![RONDEAU] }
+    Report::new(super::figures::figures(answer), tables.collect(), methods, &[RONDEAU])
 }
 
 pub(super) fn starts(rows: &[Advice]) -> Table {

@@ -35,6 +35,7 @@ pub(super) const MODEL: Model = Model {
         name: "oryx",
         about: "How many Arabian oryx to capture or release",
         text: include_str!("../../../examples/oryx.toml"),
+        files: &[],
     }],
 };
 

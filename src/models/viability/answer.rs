@@ -109,6 +109,7 @@ impl ViabilityAnswer {
 impl Answer for ViabilityAnswer {
     fn result(&self) -> serde_json::Value {
         let mut result = serde_json::json!(self.outcome);
+        result["landscape"] = serde_json::json!(self.simulator.scenario.landscape.as_ref().map(|it| it.metrics()));
         if let Some(comparison) = &self.comparison {
             result["ramas"] = serde_json::json!(comparison);
         }

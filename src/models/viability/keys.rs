@@ -11,6 +11,7 @@ pub(super) const MOST_YEARS: i64 = 100_000;
 const YEAR: Form = Whole(1, 1_000_000_000);
 const ANIMALS: Form = Whole(0, LARGEST as i64);
 const NAMES: Form = one_or_list!(Text);
+const PATCHES: Form = Either(&[Text, List(&Text), Table(landscape::keys::CHOICE)]);
 const AMOUNTS: Form = one_or_list!(Number(NOT_NEGATIVE));
 const SHARES: Form = one_or_list!(Number(SHARE));
 const CORRELATIONS: Form = List(&List(&Number(Range::from_to(-1.0, 1.0))));
@@ -47,7 +48,7 @@ pub(super) const KEYS: &[Key] = &[
     MODEL,
     TITLE,
     key("simulation", Table(SIMULATION), "How long and how often to simulate."),
-    key("landscape", Table(landscape::KEYS), "The habitat patches.").otherwise("one patch, \"all\""),
+    key("landscape", Table(landscape::keys::LANDSCAPE), "The habitat patches.").otherwise("one patch, \"all\""),
     key("species", List(&Table(SPECIES)), "One table for each species; prey come before their predators."),
     key("output", Table(OUTPUT), "What the report shows.").default("{}"),
 ];
@@ -143,7 +144,7 @@ const SPECIES: &[Key] = &[
     key("quasi_extinct_at_threshold", Flag, "Whether a total equal to the threshold counts too.").otherwise("false"),
     key("assess_from_year", Whole(0, MOST_YEARS), "The first census that counts for risks and minima.").default("1"),
     key("counted_stages", NAMES, "The stages that count in totals.").otherwise("all"),
-    key("counted_patches", NAMES, "The patches that count in totals.").otherwise("all"),
+    key("counted_patches", PATCHES, "The patches that count in totals.").otherwise("all"),
     key("occupied_above", AMOUNTS, "A patch counts as occupied when it has more animals than this.").otherwise("0"),
     key("rounding", Word(&["random", "nearest"]), "\"nearest\" rounds each stage under a ceiling, a harvest of a share and, without demographic noise, every step.")
         .otherwise("\"random\""),
@@ -157,7 +158,7 @@ const SPECIES: &[Key] = &[
 ];
 
 const LOCAL_RATES: &[Key] = &[
-    key("patches", NAMES, "The patches that have these rates."),
+    key("patches", PATCHES, "The patches that have these rates."),
     SURVIVAL.otherwise("the species'"),
     FECUNDITY.otherwise("the species'"),
     SURVIVAL_SD.otherwise("the species'"),
@@ -236,12 +237,13 @@ const PREY: &[Key] = &[
     key("species", Text, "A species listed earlier."),
     key("prey_per_predator", Number(POSITIVE), "Prey that support one predator at a steady number."),
     key("max_carrying_capacity", AMOUNTS, "The limit that territories set, per patch.").unlimited(),
-    key("patches", NAMES, "For a predator that is not spatial: the prey's patches within its reach.").otherwise("all"),
+    key("patches", PATCHES, "For a predator that is not spatial: the prey's patches within its reach.")
+        .otherwise("all"),
 ];
 
 const INTRODUCTION: &[Key] = &[
     key("year", YEAR, "The year in which it arises for certain."),
-    key("patch", NAMES, "Where. Each replicate draws one patch from a list.").otherwise("any patch"),
+    key("patch", PATCHES, "Where. Each replicate draws one patch from a list.").otherwise("any patch"),
 ];
 
 const CATASTROPHE: &[Key] = &[
@@ -300,7 +302,7 @@ const ACTION: &[Key] = &[
     key("first_year", YEAR, "The first year of a regular schedule.").default("1").or_else(&["years"]),
     key("last_year", YEAR, "Its last year.").otherwise("the last year simulated").or_else(&["years"]),
     key("every", YEAR, "Years from one time to the next.").default("1").or_else(&["years"]),
-    key("patches", NAMES, "Where.").otherwise("all").only_for(&["release", "harvest", "treatment", "habitat"]),
+    key("patches", PATCHES, "Where.").otherwise("all").only_for(&["release", "harvest", "treatment", "habitat"]),
     key("from", Text, "The patch that gives animals.").only_for(TRANSLOCATE),
     key("to", Text, "The patch that gets them.").only_for(TRANSLOCATE),
     key("stages", NAMES, "Which animals.").otherwise("all").only_for(&[

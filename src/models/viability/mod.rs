@@ -28,11 +28,13 @@ pub(crate) const MODEL: Model = Model {
             name: "pigeon",
             about: "One small population, in ten lines",
             text: include_str!("../../../examples/pigeon.toml"),
+            files: &[],
         },
         Example {
             name: "ferret",
             about: "Ferrets released among prairie dog colonies that plague strikes",
             text: include_str!("../../../examples/ferret.toml"),
+            files: &[],
         },
     ],
 };

@@ -14,6 +14,8 @@ pub(super) struct Viability {
     pub burn_in_years: usize,
     pub demographic_noise: bool,
     pub discount_rate: f64,
+    /// If the scenario gives one.
+    pub landscape: Option<Arc<Landscape>>,
     pub species: Vec<Species>,
     pub output: Output,
 }

@@ -45,6 +45,8 @@ fn sample(canvas: &mut Canvas, Layer { ink, mark, .. }: &Layer, [x, y]: [f64; 2]
     let (line, patch) = (polyline([[x, y], [x + SAMPLE, y]]), rectangle([x, y - 6.0], [x + SAMPLE, y + 6.0]));
     match mark {
         Mark::Line(_, stroke) | Mark::Moment(_, stroke) => canvas.path(&line, &stroked(*ink, *stroke)),
+        Mark::Segments(_) => canvas.path(&line, &stroked(*ink, Stroke::Thin)),
+        Mark::Shapes(_) => canvas.path(&patch, &filled(*ink, 0.5)),
         Mark::Names(_) => {}
         Mark::Arrows(_) => canvas.path(&arrow([x + SAMPLE / 2.0, y], [1.0, 0.0]), &stroked(*ink, Stroke::Thin)),
         Mark::Level(_) => canvas.path(&line, &stroked(*ink, Stroke::Dashed)),

@@ -43,7 +43,12 @@ impl Mark {
             }
             Mark::Band(slices) => slices.iter().for_each(|&[x, low, high]| include([x, x], [low, high])),
             Mark::Bars(bars) => bars.iter().for_each(|&[left, right, height]| include([left, right], [0.0, height])),
-            Mark::Arrows(_) | Mark::Names(_) | Mark::Hatching(_) | Mark::Areas(_) => {}
+            Mark::Segments(_)
+            | Mark::Shapes(_)
+            | Mark::Arrows(_)
+            | Mark::Names(_)
+            | Mark::Hatching(_)
+            | Mark::Areas(_) => {}
             Mark::Moment(x, _) => include([*x; 2], [f64::NAN; 2]),
             Mark::Spans(spans) => spans.iter().for_each(|span| include(*span, [f64::NAN; 2])),
             Mark::Level(height) => include([f64::NAN; 2], [*height; 2]),
@@ -83,6 +88,15 @@ pub(super) fn draw(canvas: &mut Canvas, frame: &Frame, Layer { ink, mark, .. }: 
         }
         Mark::Points(points, symbol) => {
             canvas.symbols(points.iter().copied().map(place), *symbol, *ink, is_crowded && *symbol != Symbol::Star)
+        }
+        Mark::Segments(ends) => canvas
+            .path(&ends.iter().map(|ends| polyline(ends.map(place))).collect::<String>(), &stroked(*ink, Stroke::Thin)),
+        Mark::Shapes(rings) => {
+            let outline: String = rings.iter().map(|ring| polyline(ring.iter().copied().map(place)) + "z").collect();
+            canvas.path(
+                &outline,
+                &format!(r#"{} fill-rule="evenodd" stroke="{}" stroke-width=".7""#, filled(*ink, 0.5), colour(*ink)),
+            );
         }
         Mark::Arrows(arrows) => {
             let [across, up] =

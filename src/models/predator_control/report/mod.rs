@@ -30,7 +30,7 @@ pub(super) fn report(answer: &ControlAnswer, progress: &Progress) -> Result<Repo
         phase_plane::ring(answer, progress)?,
         through_time::prices(answer),
     ];
-    Ok(Report { figures, tables: tables(&answer.outcome), methods, references: vec![MELSTROM] })
+    Ok(Report::new(figures, tables(&answer.outcome), methods, &[MELSTROM]))
 }
 
 pub(super) fn options(outcome: &Outcome) -> Table {

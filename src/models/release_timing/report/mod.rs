@@ -35,7 +35,7 @@ pub(super) fn report(answer: &TimingAnswer) -> Result<Report, Error> {
         year(scenario.plan.latest),
     );
     let figures = figures::figures(answer)?.into_iter().chain(inputs::figures(scenario)).collect();
-    Ok(Report { figures, tables: tables(answer), methods, references: vec![MELSTROM] })
+    Ok(Report::new(figures, tables(answer), methods, &[MELSTROM]))
 }
 
 fn tables(answer: &TimingAnswer) -> Vec<Table> {

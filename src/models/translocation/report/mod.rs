@@ -33,5 +33,5 @@ pub(super) fn report(answer: &TranslocationAnswer) -> Report {
             ""
         },
     );
-    Report { figures: figures::figures(answer), tables: tables::tables(answer), methods, references: vec![TENHUMBERG] }
+    Report::new(figures::figures(answer), tables::tables(answer), methods, &[TENHUMBERG])
 }

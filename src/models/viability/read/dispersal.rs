@@ -1,13 +1,11 @@
 //! `[species.dispersal]`.
 
 use super::Setting;
-use crate::models::landscape::Routes;
+use crate::models::landscape::{MOST_ROUTES, Routes, decay};
 use crate::models::viability::scenario::Dispersal;
 use crate::scenario::{Checked, Field};
 use crate::words::{amount, count, counted};
 
-/// About 1 GB of routes and their tables.
-const MOST_ROUTES: usize = 30_000_000;
 /// A route this many e-folds weaker than the best is lost in the rounding of their sum.
 const NEGLIGIBLE: f64 = 37.0;
 
@@ -20,8 +18,8 @@ pub(super) fn routes_by_distance(
 ) -> Checked<Routes> {
     let reach = table.number_or(limit_key, f64::INFINITY)?.min(scale * libm::pow(NEGLIGIBLE, 1.0 / shape));
     super::warn_if_unplaced(table, setting.landscape);
-    let decay = |ratio: f64| libm::exp(-if shape == 1.0 { ratio } else { libm::pow(ratio, shape) });
-    setting.landscape.routes(reach, MOST_ROUTES, |distance| peak * decay(distance / scale)).ok_or_else(|| {
+
+    setting.landscape.routes(reach, |distance| peak * decay(distance / scale, shape)).ok_or_else(|| {
         table.refuse(format!(
             "this joins more than the limit of {} pairs of patches; give a shorter `{limit_key}`",
             count(MOST_ROUTES)

@@ -31,8 +31,9 @@ struct Setting<'a> {
 
 pub(super) fn read(root: &Field) -> Checked<Viability> {
     let simulation = root.at("simulation");
-    let landscape =
-        root.optional("landscape", landscape::read).map(|map| Arc::new(map.unwrap_or_else(Landscape::undivided)));
+    let landscape = root
+        .optional("landscape", |table| landscape::read(table, simulation.at("seed").seed()))
+        .map(|map| Arc::new(map.unwrap_or_else(Landscape::undivided)));
     let (list, years) = (root.at("species"), simulation.at("years").whole());
     let tables = list.items()?;
     list.require((1..=MOST_SPECIES).contains(&tables.len()), || format!("expected 1 to {MOST_SPECIES} species"))?;
@@ -54,6 +55,7 @@ pub(super) fn read(root: &Field) -> Checked<Viability> {
         })?;
     let species = names.and(all(species))?;
     Ok(Viability {
+        landscape: Some(landscape?).filter(|_| root.has("landscape")),
         output: output::read(&root.at("output"), years, replicates, &species)?,
         years,
         replicates,

@@ -1,18 +1,30 @@
 //! Values by patch, by stage and by year, checked against the names that they must match.
 
+use crate::input::sheet::as_key;
+use crate::models::landscape::Landscape;
 use crate::models::viability::scenario::{Series, Timeline};
 use crate::numerics::matrix::Matrix;
 use crate::scenario::{Checked, Field, all};
 use crate::words::{counted, listed};
+use std::collections::BTreeMap;
 
 /// The patches or the stages of a species.
 #[derive(Clone, Copy)]
 pub(super) struct Axis<'a> {
     pub names: &'a [String],
     pub noun: &'static str,
+    landscape: Option<&'a Landscape>,
 }
 
-impl Axis<'_> {
+impl<'a> Axis<'a> {
+    pub fn new(names: &'a [String], noun: &'static str) -> Axis<'a> {
+        Axis { names, noun, landscape: None }
+    }
+
+    pub fn patches(landscape: &'a Landscape) -> Axis<'a> {
+        Axis { names: &landscape.names, noun: "patch", landscape: Some(landscape) }
+    }
+
     pub fn len(self) -> usize {
         self.names.len()
     }
@@ -22,7 +34,7 @@ impl Axis<'_> {
         counted(self.len(), self.noun) + &names
     }
 
-    pub fn require_length(self, field: &Field, found: usize, what: &str) -> Checked<()> {
+    fn require_length(self, field: &Field, found: usize, what: &str) -> Checked<()> {
         field.require(found == self.len(), || {
             format!(
                 "expected one {what} for each {}: the species has {}, but there are {found} here",
@@ -39,7 +51,74 @@ impl Axis<'_> {
         }
         let items = field.items()?;
         self.require_length(field, items.len(), "value")?;
-        all(items.iter().map(read))
+        let order = self.order(field, false)?;
+        if !order.is_sorted() {
+            field.reorder(&order, None);
+        }
+        all(order.into_iter().map(|it| read(&items[it])))
+    }
+
+    /// Where each name's value is in a file, by the labels of its rows or of its columns.
+    fn order(self, field: &Field, of_columns: bool) -> Checked<Vec<usize>> {
+        let Some((file, labels)) = field
+            .labelling()
+            .map(|it| (&it.file, if of_columns { &it.columns } else { &it.rows }))
+            .filter(|it| !it.1.is_empty())
+        else {
+            return Ok((0..self.len()).collect());
+        };
+        let [exactly, loosely] = [str::to_owned, as_key].map(|form| {
+            let places: BTreeMap<String, usize> = labels.iter().map(|label| form(label)).zip(0..).collect();
+            self.names
+                .iter()
+                .map(|name| places.get(&form(name)).copied().filter(|_| places.len() == labels.len()))
+                .collect::<Vec<_>>()
+        });
+        if let Some(order) = [&exactly, &loosely].into_iter().find_map(|places| places.iter().copied().collect()) {
+            return Ok(order);
+        }
+        // Numbers that count up, and R's V1, V2, ..., name nothing.
+        let number =
+            |label: &String| label.trim_start_matches(['V', 'X']).trim_matches(['[', ']', ',']).parse::<u32>().ok();
+        let counts_up = labels.iter().map(number).is_sorted_by(|a, b| a.is_some() && a < b);
+        let is_known = |label: &&String| self.names.iter().take(1000).any(|name| as_key(name) == as_key(label));
+        if !counts_up && self.len() > 1 {
+            let mismatch = format!(
+                "the labels in {file} ({}) are not those of the species' {}",
+                listed(labels, "and"),
+                self.described()
+            );
+            field.require(!labels.iter().take(1000).any(|label| is_known(&label)), || mismatch.clone())?;
+            field.warn(format!(
+                "{}{}, so its values are taken in their order.",
+                mismatch[..1].to_uppercase(),
+                &mismatch[1..]
+            ));
+        }
+        Ok((0..self.len()).collect())
+    }
+
+    /// A row for each of these, with a value for each of `columns`.
+    pub fn by(self, columns: Axis, field: &Field, read: impl Fn(&Field) -> Checked<f64>) -> Checked<Vec<Vec<f64>>> {
+        let rows = field.items()?;
+        self.require_length(field, rows.len(), "row")?;
+        let rows = all(rows.iter().map(|row| {
+            let entries = row.items()?;
+            columns.require_length(row, entries.len(), "column").and_then(|()| all(entries.iter().map(&read)))
+        }))?;
+        let (mut down, mut across) = (self.order(field, false)?, columns.order(field, true)?);
+        // A square table that is labelled on one side has the same order on the other.
+        if let Some(labels) = field.labelling().filter(|_| self.noun == columns.noun) {
+            match (labels.rows.is_empty(), labels.columns.is_empty()) {
+                (true, false) => down.clone_from(&across),
+                (false, true) => across.clone_from(&down),
+                _ => {}
+            }
+        }
+        if !(down.is_sorted() && across.is_sorted()) {
+            field.reorder(&down, Some(&across));
+        }
+        Ok(down.iter().map(|row| across.iter().map(|column| rows[*row][*column]).collect()).collect())
     }
 
     pub fn numbers(self, field: &Field) -> Checked<Vec<f64>> {
@@ -51,12 +130,7 @@ impl Axis<'_> {
     }
 
     pub fn matrix(self, field: &Field) -> Checked<Matrix> {
-        let rows = field.items()?;
-        self.require_length(field, rows.len(), "row")?;
-        let rows = all(rows.iter().map(|row| {
-            let numbers = row.numbers()?;
-            self.require_length(row, numbers.len(), "column").map(|()| numbers)
-        }))?;
+        let rows = self.by(self, field, |entry| entry.number())?;
         Ok(Matrix::from_fn(self.len(), |row, column| rows[row][column]))
     }
 
@@ -85,6 +159,9 @@ impl Axis<'_> {
     /// The positions of the things that a key names, in the species' own order; all of them without the key.
     pub fn chosen(self, table: &Field, key: &str) -> Checked<Vec<usize>> {
         let Some(field) = table.get(key) else { return Ok((0..self.len()).collect()) };
+        if let Some(landscape) = self.landscape.filter(|_| field.is_table()) {
+            return landscape.chosen_by(&field);
+        }
         let mut positions = all(field.items()?.iter().map(|item| self.position(item)))?;
         field.require(!positions.is_empty(), || {
             format!("expected at least one {}; leave the key out for all", self.noun)

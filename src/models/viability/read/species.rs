@@ -29,9 +29,9 @@ pub(super) fn read(
 ) -> Checked<Species> {
     let is_spatial = table.at("spatial").flag()?;
     let landscape = if is_spatial { map.clone() } else { Ok(Arc::new(Landscape::undivided())) };
-    let patches = landscape.as_ref().map(|landscape| Axis { names: &landscape.names, noun: "patch" }).map_err(|it| *it);
+    let patches = landscape.as_ref().map(|landscape| Axis::patches(landscape)).map_err(|it| *it);
     let stage_names = life_cycle::stage_names(table)?;
-    let stages = Axis { names: &stage_names, noun: "stage" };
+    let stages = Axis::new(&stage_names, "stage");
     let life = life_cycle::read(table, stages, patches);
     let (patches, landscape) = (patches?, landscape.clone()?);
     table.at("stages").require(patches.len() * stages.len() <= MOST_CLASSES, || {
@@ -52,7 +52,8 @@ pub(super) fn read(
     let catastrophe_tables = table.items_of("catastrophe")?;
     let catastrophe_names = unique_names(&catastrophe_tables, "catastrophes");
     let catastrophes = catastrophe::read_all(&catastrophe_tables, setting);
-    let catastrophe_axis = Axis { names: &catastrophe_names?, noun: "catastrophe" };
+    let catastrophe_names = catastrophe_names?;
+    let catastrophe_axis = Axis::new(&catastrophe_names, "catastrophe");
     let actions = all(table.items_of("action")?.iter().map(|field| action::read(field, setting, catastrophe_axis)));
     Ok(Species {
         name: table.at("name").text()?.to_owned(),
@@ -181,17 +182,17 @@ fn prey(table: &Field, setting: Setting, is_spatial: bool, earlier: &Earlier) ->
     let Some(prey) = earlier.species.get(species) else {
         return Err(name.refuse("the prey must be listed before its predator"));
     };
-    let range = &prey.as_ref().map_err(|it| *it)?.landscape.names;
+    let range = &prey.as_ref().map_err(|it| *it)?.landscape;
     let pooled_patches = if is_spatial {
         table.optional("patches", |field| {
             field.require(false, || {
                 "a spatial predator eats in its own patch; set `spatial = false` to choose".to_owned()
             })
         })?;
-        name.require(range == setting.patches.names, || "a spatial predator needs a spatial prey".to_owned())?;
+        name.require(range.names == setting.patches.names, || "a spatial predator needs a spatial prey".to_owned())?;
         None
     } else {
-        Some(Axis { names: range, noun: "patch" }.chosen(table, "patches")?)
+        Some(Axis::patches(range).chosen(table, "patches")?)
     };
     Ok(Prey { species, prey_per_predator: table.at("prey_per_predator").number()?, most: most?, pooled_patches })
 }
@@ -204,16 +205,17 @@ fn start(
     earlier: &Earlier,
 ) -> Checked<Start> {
     if let Some(field) = table.get("initial_by_stage") {
-        let rows = if field.is_matrix() { field.items()? } else { vec![field.clone()] };
-        if field.is_matrix() {
-            setting.patches.require_length(&field, rows.len(), "row")?;
-        }
         let whole = |item: &Field| {
             let animals = item.number()?;
             let complaint = || format!("expected a whole number of animals, found {}", exact(animals));
             item.require(!demographic_noise || animals.fract() == 0.0, complaint).map(|()| animals)
         };
-        return all(rows.iter().map(|row| setting.stages.each(row, whole))).map(Start::ByStage);
+        let rows = if field.is_matrix() {
+            setting.patches.by(setting.stages, &field, whole)
+        } else {
+            setting.stages.each(&field, whole).map(|row| vec![row])
+        };
+        return rows.map(Start::ByStage);
     }
     if let Some(field) = table.get("initial") {
         return setting.patches.numbers(&field).map(Start::Totals);

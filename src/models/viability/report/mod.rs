@@ -54,7 +54,7 @@ pub(super) fn report(answer: &ViabilityAnswer, progress: &Progress) -> Result<Re
     figures.extend(subjects.iter().flat_map(|subject| biology::figures(*subject)));
     tables.push(speeds);
     tables.retain(|table| table.rows().len() > 0);
-    Ok(Report { figures, tables, methods: methods(answer), references: REFERENCES.to_vec() })
+    Ok(Report::new(figures, tables, methods(answer), &REFERENCES))
 }
 
 const REFERENCES: [&str; 3] = [

@@ -2,6 +2,7 @@
 
 use super::cells::{Cells, Row};
 use super::chance::{Purpose, Year};
+use crate::models::landscape::decay;
 use crate::models::viability::scenario::{Pattern, Species};
 use crate::numerics::cpu::{Cpu, vectorised};
 use crate::numerics::field::{CORRELATION_WITHIN, DenseField, SparseField};
@@ -42,10 +43,7 @@ impl Climate {
         let field = match environment.pattern {
             Pattern::Given(ref field) => Field::Dense(field.clone()),
             Pattern::ByDistance { scale, shape } if correlation > 0.0 => {
-                let between = |a: usize, b: usize| {
-                    let ratio = landscape.distance(a, b) / scale;
-                    libm::exp(-if shape == 1.0 { ratio } else { libm::pow(ratio, shape) })
-                };
+                let between = |a: usize, b: usize| decay(landscape.distance(a, b) / scale, shape);
                 let dense =
                     (landscape.len() <= MOST_DENSE).then(|| DenseField::new(cpu, landscape.len(), between)).flatten();
                 let places = || landscape.patches.iter().map(|patch| patch.place).collect::<Vec<_>>();
