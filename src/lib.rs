@@ -32,6 +32,7 @@ mod outcome;
 mod progress;
 mod report;
 mod scenario;
+mod study;
 mod words;
 
 pub use cli::run_command;

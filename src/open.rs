@@ -1,10 +1,11 @@
 //! The way in: a file or text becomes a checked scenario of some model.
 
 use crate::input::{ramas, text};
-use crate::models::{Job, MODELS, Model, viability};
+use crate::models::{Job, MODELS, Model, Opened, not_ramas, viability};
 use crate::report::Section;
 use crate::scenario::{Accepted, Draft, Node, Value, write};
-use crate::{Error, Outcome, Problem, Progress};
+use crate::study::Placement;
+use crate::{Error, Outcome, Progress};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -39,14 +40,10 @@ impl Scenario {
     /// # Errors
     /// [`Error::Refused`], with every problem found.
     pub fn open(path: impl AsRef<Path>, overrides: &[&str]) -> Result<Scenario, Error> {
-        let (path, text) = (path.as_ref(), text::read(path.as_ref())?);
-        if ramas::is_ramas(&text) {
-            return Scenario::from_ramas(path, text, overrides);
+        match Opened::new(path.as_ref())? {
+            Opened { draft, warnings, ramas: Some(stored) } => Scenario::from_ramas(draft, warnings, stored, overrides),
+            Opened { draft, .. } => Scenario::from_draft(draft, overrides),
         }
-        if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("mp")) {
-            return Err(not_ramas(path));
-        }
-        Scenario::from_draft(Draft::from_toml(Some(path), text)?, overrides)
     }
 
     /// Reads a scenario from TOML text. Files that it names are relative to the working folder.
@@ -60,12 +57,19 @@ impl Scenario {
     fn from_draft(draft: Draft, overrides: &[&str]) -> Result<Scenario, Error> {
         let names: Vec<&str> = MODELS.iter().map(|model| model.name).collect();
         // So that one script can pass a seed to every model.
-        let is_exact =
-            draft.model(&names).is_ok_and(|model| MODELS[model].keys.iter().all(|key| key.name != "simulation"));
-        let (idle, overrides): (Vec<&str>, Vec<&str>) =
-            overrides.iter().partition(|change| is_exact && only_resamples(change));
-        let warnings =
-            idle.first().map(|_| "This model simulates nothing, so a seed and replicates have no effect.".to_owned());
+        let model = draft.model(&names).ok().map(|model| &MODELS[model]);
+        let is_idle =
+            |change: &&str| resampled(change).zip(model).is_some_and(|(key, model)| !model.simulates_with(key));
+        let (idle, overrides): (Vec<&str>, Vec<&str>) = overrides.iter().copied().partition(is_idle);
+        let warnings = idle.first().map(|_| {
+            let has_seed = model.is_some_and(|model| model.simulates_with("seed"));
+            if has_seed {
+                "This model has no replicates to set."
+            } else {
+                "This model simulates nothing, so a seed and replicates have no effect."
+            }
+            .to_owned()
+        });
         // A position in a list that is still a file's name needs the file read first.
         let draft = draft.clone().with_overrides(&overrides).or_else(|refusal| match draft.model(&names) {
             Ok(model) => draft.with_tables(MODELS[model].keys).with_overrides(&overrides),
@@ -75,14 +79,17 @@ impl Scenario {
         Ok(Scenario::new(model, draft.accept(model.keys, model.read)?, warnings.into_iter().collect()))
     }
 
-    fn from_ramas(path: &Path, text: String, overrides: &[&str]) -> Result<Scenario, Error> {
-        let ramas = ramas::parse(path, &text)?;
-        let (root, mut warnings) = viability::ramas::translate(path, &ramas, false)?;
-        let draft = Draft::from_tree(Some(path), text, root).with_overrides(overrides)?;
+    fn from_ramas(
+        draft: Draft,
+        mut warnings: Vec<String>,
+        stored: Option<Result<ramas::StoredResults, String>>,
+        overrides: &[&str],
+    ) -> Result<Scenario, Error> {
+        let draft = draft.with_overrides(overrides)?;
         draft.model(&[viability::MODEL.name])?;
 
-        let stored = ramas.stored.map(|stored| {
-            if overrides.iter().all(|change| only_resamples(change)) {
+        let stored = stored.map(|stored| {
+            if overrides.iter().all(|change| resampled(change).is_some()) {
                 stored
             } else {
                 Err("the model was changed for this run".to_owned())
@@ -121,18 +128,20 @@ impl Scenario {
     /// # Errors
     /// As for [`Scenario::run`], and [`Error::Interrupted`].
     pub fn run_with(&self, progress: &Progress) -> Result<Outcome, Error> {
-        Ok(Outcome::new(self.origin.clone(), self.job.solve(progress)?))
+        self.run_at(&Placement::default(), progress)
+    }
+
+    /// Only a study heeds the placement.
+    pub(crate) fn run_at(&self, placement: &Placement, progress: &Progress) -> Result<Outcome, Error> {
+        let answer =
+            self.job.as_study().map_or_else(|| self.job.solve(progress), |study| study.solve_at(placement, progress));
+        Ok(Outcome::new(self.origin.clone(), answer?))
     }
 }
 
-fn only_resamples(change: &str) -> bool {
-    ["simulation.seed=", "simulation.replicates="].iter().any(|key| change.starts_with(key))
-}
-
-fn not_ramas(path: &Path) -> Error {
-    Problem::in_file(path, "this is not a RAMAS Metapop file, whose first line begins \"Metapopulation input file\"")
-        .at_line(1)
-        .into()
+/// The key of `[simulation]` that a change sets, if it only draws other futures.
+fn resampled(change: &str) -> Option<&str> {
+    change.strip_prefix("simulation.")?.split('=').next().filter(|key| ["seed", "replicates"].contains(key))
 }
 
 /// A RAMAS model as a commented scenario that needs no side files, with the warnings that it also holds.

@@ -14,7 +14,7 @@ use std::sync::Arc;
 /// What a run found. Displayed, it is what `rewild run` prints: the headline and a short table.
 pub struct Outcome {
     origin: Arc<Provenance>,
-    answer: Box<dyn Answer>,
+    pub(crate) answer: Box<dyn Answer>,
     warnings: Vec<String>,
 }
 

@@ -1,6 +1,7 @@
 //! The one handle between a running solver and whoever waits for it.
 
 use crate::Error;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 /// Lets another thread watch a run and cancel it.
@@ -8,7 +9,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 pub struct Progress {
     done: AtomicU64,
     total: AtomicU64,
-    cancelled: AtomicBool,
+    cancelled: Arc<AtomicBool>,
 }
 
 impl Progress {
@@ -25,6 +26,11 @@ impl Progress {
     /// Makes the run end soon, with [`Error::Interrupted`].
     pub fn cancel(&self) {
         self.cancelled.store(true, Relaxed);
+    }
+
+    /// For a part of the run: it counts for itself, but is cancelled with the whole.
+    pub(crate) fn beside(&self) -> Progress {
+        Progress { cancelled: self.cancelled.clone(), ..Progress::default() }
     }
 
     pub(crate) fn begin(&self, steps: usize) {

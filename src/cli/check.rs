@@ -2,6 +2,7 @@
 
 use super::terminal;
 use crate::report::text;
+use crate::study::Placement;
 use crate::words::{bytes, duration};
 use crate::{Error, Progress, Scenario};
 use std::sync::mpsc::{self, RecvTimeoutError};
@@ -59,7 +60,7 @@ fn trial(scenario: &Scenario) -> (Option<f64>, Result<crate::Outcome, Error>) {
     };
     std::thread::scope(|scope| {
         let watcher = scope.spawn(watch);
-        let outcome = scenario.run_with(progress);
+        let outcome = scenario.run_at(&Placement { is_trial: true, ..Placement::default() }, progress);
         drop(finished);
         (watcher.join().unwrap_or(None), outcome)
     })

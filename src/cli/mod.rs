@@ -6,7 +6,8 @@ mod starters;
 mod terminal;
 
 use crate::report::{MAIN_FILES, folder::Folder};
-use crate::{Error, Scenario};
+use crate::study::{Placement, Shard};
+use crate::{Error, Problem, Scenario};
 use clap::{Args, CommandFactory, Parser, Subcommand};
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -93,6 +94,15 @@ struct Run {
     /// Show no progress bar and no warnings
     #[arg(long, short)]
     quiet: bool,
+    /// For a study: do only this share of the runs, such as 2/8
+    #[arg(long, value_name = "I/N")]
+    shard: Option<Shard>,
+    /// For a study: check every run and show the design, but run nothing
+    #[arg(long)]
+    dry_run: bool,
+    /// For a study: print this row of its table, from 1, as a scenario of its own
+    #[arg(long, value_name = "N", conflicts_with_all = ["shard", "dry_run", "json", "out"])]
+    row: Option<usize>,
 }
 
 impl Input {
@@ -110,11 +120,21 @@ impl Input {
 
 fn run(options: &Run) -> Result<(), Error> {
     options.input.with_scenario(|scenario| {
+        let shard = options.shard.unwrap_or_default();
+        match (scenario.job.as_study(), options.row) {
+            (Some(study), Some(row)) => return terminal::print(&study.row(row)?),
+            (Some(study), None) if options.dry_run => return terminal::print(&study.preview(shard, options.json)),
+            (None, row) if row.is_some() || options.dry_run || options.shard.is_some() => {
+                let message = "--shard, --dry-run and --row are for a study; `rewild check` looks over any scenario without running it";
+                return Err(Problem::in_file(&options.input.scenario, message).into());
+            }
+            _ => {}
+        }
         let folder = options.out.as_deref().map(|path| Folder::open(path, &MAIN_FILES)).transpose()?;
         scenario.job.forewarning().filter(|_| !options.quiet).inspect(|text| terminal::note(text));
         let (outcome, written) = terminal::watch(options.quiet, |progress| {
-            let outcome = scenario.run_with(progress)?;
-            let written = folder.map(|folder| outcome.write_into(&folder, progress)).transpose();
+            let outcome = scenario.run_at(&Placement { folder: options.out.clone(), shard, is_trial: false }, progress)?;
+let written = folder.filter(|_| outcome.answer.is_complete()).map(|folder| outcome.write_into(&folder, progress)).transpose();
             Ok((outcome, written))
         })?;
         // The answer is printed even if its report could not be written.
@@ -122,10 +142,12 @@ fn run(options: &Run) -> Result<(), Error> {
         if !options.quiet {
             terminal::warn(outcome.warnings());
         }
-        if let Some(path) = written?.and(options.out.as_ref()).filter(|_| !options.json) {
-            terminal::print(&format!("\nThe full report is {}\n", path.join(MAIN_FILES[0]).display()))?;
-        }
-        Ok(())
+        let place = match (written?.and(options.out.as_ref()), outcome.answer.folder()) {
+            (Some(path), _) => format!("\nThe full report is {}\n", path.join(MAIN_FILES[0]).display()),
+            (_, Some(path)) if outcome.answer.is_complete() => format!("\nThe table of runs is {}\n", path.join("runs.csv").display()),
+            _ => String::new(),
+        };
+        terminal::print(if options.json { "" } else { &place })
     })
 }
 

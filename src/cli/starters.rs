@@ -11,7 +11,7 @@ use std::path::Path;
 pub(super) fn new(name: Option<&str>, folder: &Path) -> Result<(), Error> {
     let examples = || MODELS.iter().flat_map(|model| model.examples.iter().map(move |example| (model.name, example)));
     let Some(name) = name else {
-        let lines = examples().map(|(model, example)| format!("  {:<10}{model:<18}{}\n", example.name, example.about));
+        let lines = examples().map(|(model, example)| format!("  {:<19}{model:<18}{}\n", example.name, example.about));
         return terminal::print(&format!(
             "Examples:\n{}\nTo write one out, ready to edit: rewild new NAME [FOLDER]\n",
             lines.collect::<String>()

@@ -48,7 +48,7 @@ pub(super) fn is_missing(cell: &str) -> bool {
     ["", "na", "n/a", "#n/a", "null"].iter().any(|missing| cell.eq_ignore_ascii_case(missing))
 }
 
-pub(super) fn is_number(cell: &str) -> bool {
+pub(crate) fn is_number(cell: &str) -> bool {
     Reading::of(cell).is_some()
 }
 

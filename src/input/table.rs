@@ -10,7 +10,9 @@ const HEADER_WITHIN: usize = 50;
 
 pub(crate) struct Table {
     place: Whereabouts,
+    /// As keys, and as they were typed.
     header: Vec<String>,
+    names: Vec<String>,
     header_line: usize,
     rows: Vec<Row>,
     decimal_mark: Option<char>,
@@ -26,6 +28,21 @@ fn is_row_of_units(rows: &[Row]) -> bool {
         && first.cells.iter().zip(&second.cells).any(|(above, below)| !is_missing(above) && is_number(below))
 }
 
+/// Where nothing is known of the header: the first row as wide as the body, unless it is a title above other words.
+fn likely_header(rows: &[Row]) -> Option<usize> {
+    let has_number = |row: &Row| row.cells.iter().any(is_number);
+    let widths = |row: &Row| row.filled().count();
+    let width = rows.iter().rev().take(rows.len() / 2 + 1).map(widths).max()?;
+    let is_title = |it: usize| {
+        has_number(&rows[it]) && rows.get(it + 1).is_some_and(|next| !has_number(next) && widths(next) >= width)
+    };
+    (0..rows.len()).find(|it| {
+        widths(&rows[*it]) + usize::from(rows[*it].cell(0).is_empty()) >= width
+            && !is_title(*it)
+            && !rows[*it].cell(0).starts_with("sep=")
+    })
+}
+
 impl Table {
     /// Reads the table whose header holds every `required` column. Rows past `most_rows` are refused.
     pub fn read(path: &Path, sheet: Option<&str>, required: &[&str], most_rows: usize) -> Result<Table, Problem> {
@@ -39,7 +56,12 @@ impl Table {
         let mut found: Vec<(Row, Sheet)> = source
             .sheets()
             .into_iter()
-            .filter_map(|mut sheet| Some((sheet.rows.by_ref().take(HEADER_WITHIN).find(is_header)?, sheet)))
+            .zip(source.sheets())
+            .filter_map(|(ahead, mut sheet)| {
+                let first: Vec<Row> = ahead.rows.take(HEADER_WITHIN).collect();
+                let place = if required.is_empty() { likely_header(&first) } else { first.iter().position(is_header) };
+                Some((sheet.rows.nth(place?)?, sheet))
+            })
             .collect();
         let is_parted = |header: &Row| header.cells.iter().any(|cell| cell.contains([',', ';', '\t', '|']));
         found.retain(|(header, sheet)| !by_spaces(sheet) || header.cells.len() > 1 && !is_parted(header));
@@ -54,7 +76,11 @@ impl Table {
         let Some((header, sheet)) =
             found.into_iter().max_by_key(|(header, sheet)| (!by_spaces(sheet), header.cells.len()))
         else {
-            let wanted = listed(required.iter().map(|name| format!("`{name}`")), "and");
+            let wanted = if required.is_empty() {
+                "names".to_owned()
+            } else {
+                listed(required.iter().map(|name| format!("`{name}`")), "and")
+            };
             let first = source.sheets().into_iter().find_map(|mut sheet| sheet.rows.next());
             let first =
                 shortened(&first.map_or(String::new(), |row| row.cells.iter().collect::<Vec<_>>().join(",")), 80);
@@ -95,11 +121,23 @@ impl Table {
             }
         }
         let decimal_mark = sheet::mark_of(&rows, sheet.separator);
-        Ok(Table { place, header: headings, header_line: header.line, rows, decimal_mark, notes })
+        Ok(Table {
+            place,
+            names: header.cells.iter().map(str::to_owned).collect(),
+            header: headings,
+            header_line: header.line,
+            rows,
+            decimal_mark,
+            notes,
+        })
     }
 
     pub fn header(&self) -> &[String] {
         &self.header
+    }
+
+    pub fn names(&self) -> &[String] {
+        &self.names
     }
 
     pub fn len(&self) -> usize {

@@ -44,6 +44,11 @@ pub(super) fn open(path: &Path) -> Result<std::fs::File, Problem> {
         .map_err(|error| unreadable(path, &error))
 }
 
+/// Passes a file's bytes on, however large it is.
+pub(crate) fn copy(path: &Path, to: &mut impl std::io::Write) -> Result<(), Problem> {
+    std::io::copy(&mut open(path)?, to).map(drop).map_err(|error| unreadable(path, &error))
+}
+
 pub(super) fn require_plain(path: &Path, bytes: &[u8]) -> Result<(), Problem> {
     match bytes {
         [0xd0, 0xcf, 0x11, 0xe0, ..] => Err(Problem::in_file(

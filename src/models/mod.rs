@@ -1,7 +1,9 @@
 //! The models, and the seam between a model and everything else.
 
+pub(crate) mod analysis;
 mod ecology;
 mod landscape;
+mod opened;
 pub(crate) mod outbreak;
 mod predator_control;
 mod release_timing;
@@ -9,8 +11,10 @@ mod stock_control;
 mod translocation;
 pub(crate) mod viability;
 
+pub(crate) use opened::{Opened, not_ramas};
+
 use crate::report::{Report, Section, Table};
-use crate::scenario::keys::Key;
+use crate::scenario::keys::{Form, Key};
 use crate::scenario::{Checked, Field};
 use crate::{Error, Progress};
 
@@ -22,6 +26,8 @@ pub(crate) static MODELS: &[Model] = &[
     release_timing::MODEL,
     stock_control::MODEL,
     predator_control::MODEL,
+    crate::study::MODEL,
+    analysis::MODEL,
 ];
 
 pub(crate) struct Model {
@@ -30,6 +36,14 @@ pub(crate) struct Model {
     /// Makes the checks that span several keys, and reads the files that the scenario names.
     pub read: fn(&Field) -> Checked<Box<dyn Job>>,
     pub examples: &'static [Example],
+}
+
+impl Model {
+    /// Whether its `[simulation]` table has this key.
+    pub fn simulates_with(&self, name: &str) -> bool {
+        let table = self.keys.iter().find(|key| key.name == "simulation").map(|key| key.form);
+        matches!(table, Some(Form::Table(keys)) if keys.iter().any(|key| key.name == name))
+    }
 }
 
 /// A commented scenario for `rewild new`.
@@ -48,6 +62,14 @@ pub(crate) trait Job: Send + Sync {
     fn assumptions(&self) -> Vec<Section>;
     /// About the most bytes that solving will hold.
     fn memory(&self) -> f64;
+    /// How long solving takes, beside other scenarios of its model.
+    fn effort(&self) -> f64 {
+        self.memory()
+    }
+    /// A study alone has a folder, shards and a journal.
+    fn as_study(&self) -> Option<&crate::study::StudyJob> {
+        None
+    }
     /// What to say before a run that is known to be long.
     fn forewarning(&self) -> Option<String> {
         None
@@ -63,6 +85,18 @@ pub(crate) trait Answer: Send + Sync {
     fn warnings(&self) -> Vec<String>;
     /// The few short tables that follow the headline in a terminal.
     fn summary(&self) -> Vec<Table>;
+    /// For each year, each replicate's total of this species.
+    fn yearly_totals(&self, _species: &str) -> Option<&[Vec<f64>]> {
+        None
+    }
+    /// If not, there is no report yet.
+    fn is_complete(&self) -> bool {
+        true
+    }
+    /// Where solving has left files.
+    fn folder(&self) -> Option<&std::path::Path> {
+        None
+    }
     /// Its figures, tables and methods. It may solve a little more, to replay one replicate say.
     fn report(&self, progress: &Progress) -> Result<Report, Error>;
 }

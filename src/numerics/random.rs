@@ -71,6 +71,11 @@ impl Stream {
         ((u128::from(self.bits()) * count as u128) >> 64) as usize
     }
 
+    /// Puts `count` of the items first, drawn at random and in random order.
+    pub fn shuffle_first<T>(&mut self, items: &mut [T], count: usize) {
+        (0..count.min(items.len())).for_each(|place| items.swap(place, place + self.next().below(items.len() - place)));
+    }
+
     /// Hands out the family's draws one after another.
     #[inline(always)]
     pub fn next(&mut self) -> Stream {

@@ -63,6 +63,33 @@ pub(crate) fn regression(points: &[[f64; 2]]) -> Option<Regression> {
     })
 }
 
+/// The two-sided p of this ratio of an estimate to its standard error.
+pub(crate) fn student_p(ratio: f64, freedom: f64) -> f64 {
+    statrs::function::beta::checked_beta_reg(freedom / 2.0, 0.5, freedom / (freedom + ratio * ratio)).unwrap_or(1.0)
+}
+
+/// The standard errors on each side of a 95% interval.
+pub(crate) fn student_95(freedom: usize) -> f64 {
+    super::roots::root([1.9, 13.0], 1e-13, |ratio| student_p(ratio, freedom.min(1_000_000) as f64) - 0.05)
+}
+
+/// For each AIC: its excess over the least, and its share of the evidence.
+pub(crate) fn akaike_weights(criteria: &[f64]) -> Vec<(f64, f64)> {
+    let least = criteria.iter().copied().fold(f64::INFINITY, f64::min);
+    let total: f64 = criteria.iter().map(|it| libm::exp((least - it) / 2.0)).sum();
+    criteria.iter().map(|it| (it - least, libm::exp((least - it) / 2.0) / total)).collect()
+}
+
+/// Between neighbouring values by a straight line, as R does by default. `None` for no values.
+pub(crate) fn quantiles<const N: usize>(mut values: Vec<f64>, shares: [f64; N]) -> Option<[f64; N]> {
+    values.sort_unstable_by(f64::total_cmp);
+    let last = values.len().checked_sub(1)?;
+    Some(shares.map(|share| share * last as f64).map(|place| {
+        let (below, above) = (values[place as usize], values[(place as usize + 1).min(last)]);
+        below + place.fract() * (above - below)
+    }))
+}
+
 pub(crate) fn share_standard_error(share: f64, count: usize) -> f64 {
     (share * (1.0 - share) / count as f64).sqrt()
 }

@@ -13,6 +13,7 @@ pub(crate) enum Drawing {
     /// In rows of this many, where there is room.
     Panels(Vec<Chart>, usize),
     LifeCycle(LifeCycle),
+    Outline(Outline),
     /// Only for the page; it has no file.
     Animation(Box<Animation>),
 }
@@ -231,6 +232,12 @@ pub(crate) enum Mark {
     Level(f64),
     /// Centres, and radii in the units of x. Without shading they have the layer's ink.
     Discs(Vec<(Point, f64)>, Option<Shading>),
+    /// Rows at 0, 1, 2, ..., each of equal slices whose middles run from the first x to the last.
+    Surface {
+        across: [f64; 2],
+        columns: usize,
+        shading: Shading,
+    },
     /// Unit squares centred on whole numbers from `origin`, row by row from the bottom.
     Cells {
         origin: Point,
@@ -266,6 +273,28 @@ pub(crate) struct LifeCycle {
     /// From, to and rate.
     pub survival: Vec<(usize, usize, f64)>,
     pub births: Vec<(usize, usize, f64)>,
+}
+
+/// A tree of rules, depth first.
+pub(crate) struct Outline {
+    pub heading: String,
+    /// Empty for numbers, which lie in `range`.
+    pub classes: Vec<String>,
+    pub range: [f64; 2],
+    pub branches: Vec<Branch>,
+}
+
+pub(crate) struct Branch {
+    pub depth: usize,
+    pub label: String,
+    pub note: String,
+    pub leaf: Option<Leaf>,
+}
+
+pub(crate) enum Leaf {
+    Shares(Vec<f64>),
+    /// The least, the quartiles and the most.
+    Spread([f64; 5]),
 }
 
 /// A map year by year, beside a chart by year.

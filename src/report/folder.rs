@@ -2,6 +2,7 @@
 //!
 //! A list in the folder holds a fingerprint of each file that rewild put there.
 
+use crate::numerics::fingerprint::Fingerprint;
 use crate::{Error, Problem, Progress};
 use std::collections::BTreeSet;
 use std::io::{self, Write};
@@ -13,12 +14,8 @@ const LIST_HEADING: &str = "# The files that rewild wrote here, and so may repla
 /// A path within the folder, and the content.
 pub(crate) type File = (String, Vec<u8>);
 
-/// FNV-1a. It has to notice an edit, not withstand a forger.
 fn entry(name: &str, content: &[u8]) -> String {
-    let hash = content
-        .iter()
-        .fold(0xcbf2_9ce4_8422_2325u64, |hash, byte| (hash ^ u64::from(*byte)).wrapping_mul(0x100_0000_01b3));
-    format!("{hash:016x} {name}")
+    format!("{} {name}", Fingerprint::default().with(content))
 }
 
 pub(crate) struct Folder<'a> {
@@ -68,8 +65,29 @@ impl<'a> Folder<'a> {
 
     /// Also removes what an earlier report had and this one lacks.
     pub fn write(&self, files: &[File], progress: &Progress) -> Result<(), Error> {
+        self.put(files, BTreeSet::new(), progress)?;
+        let earlier = self.listed.iter().filter_map(|line| Some(line.split_once(' ')?.1));
+        let is_inside = |name: &&str| Path::new(name).components().all(|part| matches!(part, Component::Normal(_)));
+        for name in earlier
+            .filter(is_inside)
+            .filter(|name| files.iter().all(|file| file.0 != *name) && self.is_ours(name, None))
+        {
+            std::fs::remove_file(self.path.join(name)).map_err(|cause| self.failure(&cause))?;
+        }
+        Ok(())
+    }
+
+    /// Leaves its other files as they are.
+    pub fn add(&self, files: &[File], progress: &Progress) -> Result<(), Error> {
+        let stays =
+            |line: &&String| files.iter().all(|file| line.split_once(' ').is_some_and(|(_, name)| name != file.0));
+        self.put(files, self.listed.iter().filter(stays).cloned().collect(), progress)
+    }
+
+    /// `entries` are those that stay in the list.
+    fn put(&self, files: &[File], mut entries: BTreeSet<String>, progress: &Progress) -> Result<(), Error> {
         files.iter().try_for_each(|(name, content)| self.claim(name, Some(content)))?;
-        let entries: BTreeSet<String> = files.iter().map(|(name, content)| entry(name, content)).collect();
+        entries.extend(files.iter().map(|(name, content)| entry(name, content)));
         let list = |entries: &BTreeSet<String>| {
             entries.iter().fold(format!("{LIST_HEADING}\n"), |list, entry| list + entry + "\n")
         };
@@ -83,14 +101,6 @@ impl<'a> Folder<'a> {
         for (number, (name, _)) in steps.iter().enumerate() {
             std::fs::rename(staged.path().join(number.to_string()), self.path.join(name))
                 .map_err(|cause| self.failure(&cause))?;
-        }
-        let earlier = self.listed.iter().filter_map(|line| Some(line.split_once(' ')?.1));
-        let is_inside = |name: &&str| Path::new(name).components().all(|part| matches!(part, Component::Normal(_)));
-        for name in earlier
-            .filter(is_inside)
-            .filter(|name| files.iter().all(|file| file.0 != *name) && self.is_ours(name, None))
-        {
-            std::fs::remove_file(self.path.join(name)).map_err(|cause| self.failure(&cause))?;
         }
         Ok(())
     }

@@ -1,5 +1,6 @@
 //! What a model has to show, as data, and its rendering.
 
+pub(crate) mod charts;
 pub(crate) mod figure;
 pub(crate) mod folder;
 mod page;
@@ -60,13 +61,20 @@ pub(crate) struct Run<'a> {
     pub json: String,
 }
 
+fn failure(cause: &dyn std::error::Error) -> Error {
+    Error::Failed(format!("the tables could not be made: {cause}"))
+}
+
+pub(crate) fn csv(table: &Table) -> Result<Vec<u8>, Error> {
+    sheets::csv(table).map_err(|cause| failure(&cause))
+}
+
 pub(crate) fn files(run: Run, report: &Report) -> Result<Vec<folder::File>, Error> {
-    let failure = |cause: &dyn std::error::Error| Error::Failed(format!("the tables could not be made: {cause}"));
     let (page, workbook) = rayon::join(|| page::render(&run, report), || sheets::workbook(&report.tables));
     let contents = [page.into_bytes(), run.json.into_bytes(), workbook.map_err(|cause| failure(&cause))?];
     let mut files: Vec<folder::File> = MAIN_FILES.map(str::to_owned).into_iter().zip(contents).collect();
     for table in &report.tables {
-        files.push((format!("tables/{}.csv", table.name), sheets::csv(table).map_err(|cause| failure(&cause))?));
+        files.push((format!("tables/{}.csv", table.name), csv(table)?));
     }
     let drawn =
         |figure: &Figure| Some((format!("figures/{}.svg", figure.name), svg::draw(figure, svg::WIDE)?.into_bytes()));

@@ -44,6 +44,20 @@ impl From<bool> for Cell {
     }
 }
 
+impl From<&serde_json::Value> for Cell {
+    fn from(value: &serde_json::Value) -> Cell {
+        match value {
+            serde_json::Value::Null => Cell::Empty,
+            serde_json::Value::String(text) => text.into(),
+            _ => value
+                .as_i64()
+                .map(Cell::Whole)
+                .or(value.as_f64().map(Cell::Number))
+                .unwrap_or_else(|| Cell::Text(value.to_string())),
+        }
+    }
+}
+
 impl From<usize> for Cell {
     fn from(whole: usize) -> Cell {
         Cell::Whole(whole as i64)

@@ -48,7 +48,7 @@ pub(super) fn has_shape(form: &Form, node: &Node) -> bool {
 pub(super) fn value(form: &Form, node: &mut Node, place: &Place) {
     let mut suggestion = None;
     let complaint = match (form, &mut node.value) {
-        (_, Value::Flawed) => None,
+        (Form::Any, _) | (Form::Paths, Value::Table(_)) | (_, Value::Flawed) => None,
         (Form::Either(forms), _) => match forms.iter().find(|form| has_shape(form, node)) {
             Some(form) => return value(form, node, place),
             None => Some(mismatch(form, node)),

@@ -4,10 +4,12 @@ use super::keys::Range;
 use super::source::Findings;
 use super::{Node, Origin, Value, path};
 use crate::error::nearest_name;
+use crate::numerics::fingerprint::Fingerprint;
 use crate::words::{exact, listed, shortened};
 use crate::{Error, Problem};
 use std::collections::BTreeMap;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 /// Proof that a problem has been recorded. The reader passes it up and goes on with whatever does not depend on it.
 #[derive(Clone, Copy, Debug)]
@@ -108,7 +110,7 @@ impl<'a> Field<'a> {
         self.node.as_text().is_some()
     }
 
-    fn expect<T>(&self, value: Option<T>) -> Checked<T> {
+    pub(super) fn expect<T>(&self, value: Option<T>) -> Checked<T> {
         value.ok_or_else(|| match self.node.value {
             Value::Flawed => Refused(()),
             _ => self.refuse(format!("{} cannot be used here", self.node.described())),
@@ -146,6 +148,33 @@ impl<'a> Field<'a> {
 
     pub fn file(&self) -> Checked<PathBuf> {
         Ok(self.findings.path_of(self.text()?))
+    }
+
+    pub fn place_to_write(&self) -> Checked<PathBuf> {
+        Ok(self.findings.draft.path_of(self.text()?))
+    }
+
+    /// The scenario's own file, if it came from one.
+    pub fn own_file(&self) -> Option<&'a std::path::Path> {
+        self.findings.draft.file.as_deref()
+    }
+
+    pub fn node(&self) -> &'a Node {
+        self.node
+    }
+
+    /// What `read` makes of this value, which is kept for the next scenario made from the same draft.
+    /// A study would otherwise read one map for every run.
+    pub fn remembered<T: Send + Sync + 'static>(&self, read: impl FnOnce() -> Checked<T>) -> Checked<Arc<T>> {
+        let (key, shared) = (Fingerprint::default().with_json(self.node), || self.findings.draft.shared());
+        let known = shared().kept.clone().filter(|it| it.0 == key);
+        if let Some((kept, warnings)) = known.and_then(|(_, kept, warnings)| Some((kept.downcast().ok()?, warnings))) {
+            warnings.into_iter().for_each(|warning| self.warn(warning));
+            return Ok(kept);
+        }
+        let (before, made) = (self.findings.warnings.borrow().len(), Arc::new(read()?));
+        shared().kept = Some((key, made.clone(), self.findings.warnings.borrow()[before..].to_vec()));
+        Ok(made)
     }
 
     /// A list's items; a single value is a list of one.

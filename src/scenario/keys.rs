@@ -77,6 +77,10 @@ pub(crate) enum Form {
     Table(&'static [Key]),
     /// The first of these that has the value's shape.
     Either(&'static [Form]),
+    /// A value for another scenario, which checks it.
+    Any,
+    /// A table of those, by their paths.
+    Paths,
 }
 
 impl Form {
@@ -86,6 +90,8 @@ impl Form {
             Form::Whole(low, high) if *high as f64 >= LARGEST => format!("a whole number, {low} or more"),
             Form::Whole(low, high) if low == high => low.to_string(),
             Form::Whole(low, high) => format!("a whole number from {low} to {}", count(*high as usize)),
+            Form::Any => "any value".to_owned(),
+            Form::Paths => "a table of \"path\" = value".to_owned(),
             Form::Flag => "true or false".to_owned(),
             Form::Text => "text in quotes".to_owned(),
             Form::Name => "a name of letters, digits, _ and -".to_owned(),

@@ -1,6 +1,7 @@
 //! From TOML to checked values: overrides, declared keys, diagnostics. Nothing here knows a particular model.
 
 mod check;
+mod edit;
 mod field;
 pub(crate) mod keys;
 mod node;
@@ -11,7 +12,8 @@ mod source;
 mod tables;
 pub(crate) mod write;
 
-pub(crate) use field::{Checked, Field, all, first_repeat};
+pub(crate) use edit::KeyPath;
+pub(crate) use field::{Checked, Field, Refused, all, first_repeat};
 pub(crate) use node::{Node, Origin, Value};
 pub(crate) use source::{Accepted, Draft};
 

@@ -67,6 +67,14 @@ pub(super) fn set(node: &mut Node, path: &[Step], value: Node) -> Result<(), Pro
     set(child, rest, value)
 }
 
+pub(super) fn child<'a>(node: &'a Node, step: &Step) -> Option<&'a Node> {
+    match (&node.value, step) {
+        (Value::List(items), step) => items.get(find_item(items, step).ok()?),
+        (_, Step::Name(key)) => node.get(key),
+        _ => None,
+    }
+}
+
 fn find_item(items: &[Node], step: &Step) -> Result<usize, Problem> {
     match step {
         Step::Position(position) => {

@@ -14,6 +14,8 @@ pub(crate) fn json_schema(form: &Form) -> Value {
             json!({"type": "number", low: range.low, high: range.high})
         }
         Form::Whole(low, high) => json!({"type": "integer", "minimum": low, "maximum": high}),
+        Form::Any => json!({}),
+        Form::Paths => json!({"type": "object"}),
         Form::Flag => json!({"type": "boolean"}),
         Form::Text | Form::File | Form::Name => json!({"type": "string"}),
         Form::Word(words) => json!({"enum": words}),

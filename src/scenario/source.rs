@@ -4,20 +4,33 @@ use super::check::{self, Place};
 use super::keys::{Form, Key};
 use super::{Checked, Field, Node, Origin, parse, path};
 use crate::error::nearest_name;
+use crate::numerics::fingerprint::Fingerprint;
 use crate::words::{listed, shortened};
 use crate::{Error, Problem};
+use std::any::Any;
 use std::cell::RefCell;
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 /// A file with one slip on each of a thousand rows should not print a thousand messages.
 const MOST_PROBLEMS: usize = 50;
 
 /// A scenario as it was written, open to overrides.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub(crate) struct Draft {
-    root: Node,
-    file: Option<PathBuf>,
-    text: String,
+    pub(super) root: Node,
+    pub(super) file: Option<PathBuf>,
+    text: Arc<str>,
+    shared: Arc<Mutex<Shared>>,
+}
+
+/// What a draft's copies have in common.
+#[derive(Default)]
+pub(super) struct Shared {
+    files: BTreeSet<PathBuf>,
+    /// The latest of `Field::remembered`, with its warnings.
+    pub kept: Option<(Fingerprint, Arc<dyn Any + Send + Sync>, Vec<String>)>,
 }
 
 /// A scenario that passed every check.
@@ -37,7 +50,26 @@ impl Draft {
 
     /// A scenario translated from another format, whose nodes point at the lines of `text`.
     pub fn from_tree(file: Option<&Path>, text: String, root: Node) -> Draft {
-        Draft { root, file: file.map(Path::to_owned), text }
+        Draft { root, file: file.map(Path::to_owned), text: text.into(), shared: Arc::default() }
+    }
+
+    pub(super) fn shared(&self) -> MutexGuard<'_, Shared> {
+        self.shared.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Its own file, and all that it or any copy of it has read.
+    pub fn files_read(&self) -> Vec<PathBuf> {
+        self.file.iter().chain(&self.shared().files).cloned().collect()
+    }
+
+    /// A relative path starts at the scenario's file. One written on Windows should run anywhere.
+    pub(super) fn path_of(&self, name: &str) -> PathBuf {
+        self.file.as_deref().and_then(Path::parent).unwrap_or(Path::new("")).join(name.replace('\\', "/"))
+    }
+
+    /// With its declared defaults, whatever faults it has.
+    pub fn filled(&self, keys: &'static [Key]) -> Node {
+        self.checked(keys, &Findings::new(self))
     }
 
     /// Applies each `path=value` in turn.
@@ -56,7 +88,7 @@ impl Draft {
 
     /// With the tables that it names read in, so that a path can reach one of their values.
     pub fn with_tables(mut self, keys: &'static [Key]) -> Draft {
-        let checked = self.checked(keys, &Findings::new(&self));
+        let checked = self.filled(keys);
         super::tables::graft(&mut self.root, &checked);
         self
     }
@@ -136,9 +168,9 @@ impl Draft {
 }
 
 pub(super) struct Findings<'a> {
-    draft: &'a Draft,
+    pub draft: &'a Draft,
     problems: RefCell<Vec<Problem>>,
-    warnings: RefCell<Vec<String>>,
+    pub warnings: RefCell<Vec<String>>,
     /// Defaults that a model worked out from other keys, by path.
     pub derived: RefCell<Vec<(String, Node)>>,
 }
@@ -148,9 +180,11 @@ impl<'a> Findings<'a> {
         Findings { draft, problems: RefCell::default(), warnings: RefCell::default(), derived: RefCell::default() }
     }
 
-    /// A relative path starts at the scenario's file. One written on Windows should run anywhere.
+    /// Of a file that is about to be read.
     pub fn path_of(&self, name: &str) -> PathBuf {
-        self.draft.file.as_deref().and_then(Path::parent).unwrap_or(Path::new("")).join(name.replace('\\', "/"))
+        let path = self.draft.path_of(name);
+        self.draft.shared().files.insert(path.clone());
+        path
     }
 
     pub fn warn(&self, message: String) {

@@ -40,7 +40,7 @@ struct Takes {
 impl Takes {
     fn of(form: &Form) -> Takes {
         match *form {
-            Form::List(Form::List(entry)) => Takes { matrix: Some(entry), ..Takes::default() },
+            Form::List(Form::List(entry @ Form::Number(_))) => Takes { matrix: Some(entry), ..Takes::default() },
             Form::List(Form::Either([entry, ..])) => Takes { list: Some(entry), ..Takes::default() },
             Form::List(entry @ (Form::Number(_) | Form::Whole(..) | Form::Text | Form::Word(_))) => {
                 Takes { list: Some(entry), ..Takes::default() }

@@ -53,6 +53,11 @@ fn table(text: &mut String, node: &Node, keys: &'static [Key], path: &str, comme
     }
 }
 
+fn bare_or_quoted(key: &str) -> String {
+    let is_bare = !key.is_empty() && key.chars().all(|it| it.is_ascii_alphanumeric() || "_-".contains(it));
+    if is_bare { key.to_owned() } else { value(&key.into(), 0) }
+}
+
 /// `indent` is how much of the line is taken.
 fn value(node: &Node, indent: usize) -> String {
     match &node.value {
@@ -66,7 +71,7 @@ fn value(node: &Node, indent: usize) -> String {
                 "{{ {} }}",
                 entries
                     .iter()
-                    .map(|(name, node)| format!("{name} = {}", value(node, 0)))
+                    .map(|(name, node)| format!("{} = {}", bare_or_quoted(name), value(node, 0)))
                     .collect::<Vec<_>>()
                     .join(", ")
             )

@@ -106,6 +106,18 @@ fn companion(path: &Path, ending: &str) -> Option<PathBuf> {
     text::find_ignoring_case(&path.with_extension(ending))
 }
 
+/// A file, with those beside it that are read too if it is a map.
+pub(crate) fn files_of(path: &Path) -> Vec<PathBuf> {
+    let is_map = path.extension().is_some_and(|ending| {
+        !["toml", "csv", "xlsx", "geojson", "zip"].iter().any(|it| ending.eq_ignore_ascii_case(it))
+    });
+    let companions = ["dbf", "prj", "cpg", "tfw", "tifw", "wld"]
+        .into_iter()
+        .filter(|_| is_map)
+        .filter_map(|ending| companion(path, ending));
+    [path.to_owned()].into_iter().chain(companions).collect()
+}
+
 fn reference_beside(path: &Path) -> Result<Reference, Problem> {
     companion(path, "prj").map_or(Ok(Reference::default()), |prj| Ok(Reference::from_text(&text::read(&prj)?)))
 }

@@ -82,7 +82,7 @@ impl LandscapeJob {
             );
             Ok((travel, table.at("max_distance").problem(&too_many)))
         });
-        let (landscape, maps) = (Arc::new(read(&table, seed)?), replicates.whole()?);
+        let (landscape, maps) = (read(&table, seed)?, replicates.whole()?);
         let clustered = (table.at("kind").text()? == "clustered").then(|| read::clustered(&table, seed)).transpose()?;
         if clustered.is_none() && maps > 1 {
             table.warn("Only a clustered landscape is drawn by chance, so every replicate is the same map.".to_owned());

@@ -5,16 +5,19 @@ use super::{Landscape, Patch, listed, polygons, raster};
 use crate::scenario::keys::NOT_NEGATIVE;
 use crate::scenario::{Checked, Field};
 use crate::words::amount;
+use std::sync::Arc;
 
 /// `seed` is the simulation's.
-pub(crate) fn read(table: &Field, seed: Checked<u64>) -> Checked<Landscape> {
+pub(crate) fn read(table: &Field, seed: Checked<u64>) -> Checked<Arc<Landscape>> {
     let landscape = match table.at("kind").text()? {
-        "patches" => listed::from_keys(&table.at("patches"))?,
-        "csv" => listed::from_table(table)?,
-        "raster" => raster::read(table)?,
-        "polygons" => polygons::read(table)?,
-        "clustered" => clustered(table, seed)?.draw(0),
-        _ => square(table)?.grid(),
+        "clustered" => Arc::new(clustered(table, seed)?.draw(0)),
+        kind => table.remembered(|| match kind {
+            "patches" => listed::from_keys(&table.at("patches")),
+            "csv" => listed::from_table(table),
+            "raster" => raster::read(table),
+            "polygons" => polygons::read(table),
+            _ => Ok(square(table)?.grid()),
+        })?,
     };
     let width = 2.0 * landscape.patches[0].radius();
     if let Some(layout) = landscape.layout.filter(|it| it.spacing < width && landscape.len() > 1) {

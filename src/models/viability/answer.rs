@@ -116,6 +116,10 @@ impl Answer for ViabilityAnswer {
         result
     }
 
+    fn yearly_totals(&self, species: &str) -> Option<&[Vec<f64>]> {
+        self.outcome.species.0.iter().find(|(name, _)| name == species).map(|(_, outcome)| &outcome.totals[..])
+    }
+
     fn headline(&self) -> Vec<String> {
         let mut sentences: Vec<String> =
             self.each_species().map(|(species, outcome)| self.sentence(species, outcome)).collect();

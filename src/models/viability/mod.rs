@@ -62,6 +62,15 @@ impl Job for ViabilityJob {
         report::assumptions::sections(&self.scenario)
     }
 
+    fn effort(&self) -> f64 {
+        let each_year = |species: &scenario::Species| {
+            let routes = species.dispersal.iter().flat_map(|dispersal| &dispersal.routes).map(Vec::len).sum::<usize>();
+            species.landscape.len() * (species.life.stages.len() + 2) + routes / 16
+        };
+        let years = self.scenario.replicates * (self.scenario.years + self.scenario.burn_in_years);
+        years as f64 * self.scenario.species.iter().map(each_year).sum::<usize>() as f64
+    }
+
     fn memory(&self) -> f64 {
         let (scenario, threads) = (&self.scenario, rayon::current_num_threads());
         let bytes = |species: &scenario::Species| {

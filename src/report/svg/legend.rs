@@ -22,7 +22,9 @@ pub(super) fn draw(canvas: &mut Canvas, charts: &[Chart], width: f64) -> f64 {
     for (number, layer) in layers.iter().enumerate() {
         let label = fitted(&layer.label, width - 2.0 * MARGIN - SAMPLE - GAP);
         let shading = match &layer.mark {
-            Mark::Discs(_, Some(shading)) | Mark::Cells { shading, .. } => Some(shading),
+            Mark::Discs(_, Some(shading)) | Mark::Cells { shading, .. } | Mark::Surface { shading, .. } => {
+                Some(shading)
+            }
             _ => None,
         };
         if x > MARGIN && (shading.is_some() || x + SAMPLE + GAP + width_of(&label) > width - MARGIN) {
@@ -56,7 +58,9 @@ fn sample(canvas: &mut Canvas, Layer { ink, mark, .. }: &Layer, [x, y]: [f64; 2]
         }
         Mark::Points(_, symbol) => canvas.symbols([[x + SAMPLE / 2.0, y]].into_iter(), *symbol, *ink, false),
         Mark::Discs(..) => canvas.path(&disc([x + SAMPLE / 2.0, y], 6.0), &filled(*ink, 0.75)),
-        Mark::Bars(_) | Mark::Areas(_) | Mark::Cells { .. } => canvas.path(&patch, &filled(*ink, 0.85)),
+        Mark::Bars(_) | Mark::Areas(_) | Mark::Cells { .. } | Mark::Surface { .. } => {
+            canvas.path(&patch, &filled(*ink, 0.85))
+        }
     }
 }
 

@@ -51,6 +51,7 @@ impl Mark {
             | Mark::Areas(_) => {}
             Mark::Moment(x, _) => include([*x; 2], [f64::NAN; 2]),
             Mark::Spans(spans) => spans.iter().for_each(|span| include(*span, [f64::NAN; 2])),
+            Mark::Surface { across, .. } => include(*across, [f64::NAN; 2]),
             Mark::Level(height) => include([f64::NAN; 2], [*height; 2]),
             Mark::Discs(discs, _) => {
                 discs.iter().for_each(|&([x, y], radius)| include([x - radius, x + radius], [y - radius, y + radius]))
@@ -140,23 +141,28 @@ pub(super) fn draw(canvas: &mut Canvas, frame: &Frame, Layer { ink, mark, .. }: 
                 None => canvas.path(&outlines.collect::<String>(), &filled(*ink, 0.75)),
             }
         }
-        Mark::Cells { origin: [x, y], columns, shading } => {
-            let mut runs = Vec::new();
-            for column in 0..*columns {
-                let levels: Vec<Option<usize>> =
-                    (column..shading.values.len()).step_by(*columns).map(|item| shading.level(item)).collect();
-                let (left, mut bottom) = (x + column as f64 - 0.5, y - 0.5);
-                for run in levels.chunk_by(PartialEq::eq) {
-                    runs.push((
-                        run[0],
-                        rectangle(place([left, bottom + run.len() as f64]), place([left + 1.0, bottom])),
-                    ));
-                    bottom += run.len() as f64;
-                }
-            }
-            by_level(canvas, shading, runs.into_iter(), r#"shape-rendering="crispEdges""#);
+        Mark::Cells { origin, columns, shading } => cells(canvas, frame, *origin, 1.0, *columns, shading),
+        Mark::Surface { across: [first, last], columns, shading } => {
+            cells(canvas, frame, [*first, 0.0], (last - first) / (columns - 1) as f64, *columns, shading)
         }
     }
+}
+
+fn cells(canvas: &mut Canvas, frame: &Frame, [x, y]: Point, width: f64, columns: usize, shading: &Shading) {
+    let mut runs = Vec::new();
+    for column in 0..columns {
+        let levels: Vec<Option<usize>> =
+            (column..shading.values.len()).step_by(columns).map(|item| shading.level(item)).collect();
+        let (left, mut bottom) = (x + (column as f64 - 0.5) * width, y - 0.5);
+        for run in levels.chunk_by(PartialEq::eq) {
+            runs.push((
+                run[0],
+                rectangle(frame.place([left, bottom + run.len() as f64]), frame.place([left + width, bottom])),
+            ));
+            bottom += run.len() as f64;
+        }
+    }
+    by_level(canvas, shading, runs.into_iter(), r#"shape-rendering="crispEdges""#);
 }
 
 /// Diagonals of one grid over the whole canvas, so that they run on from one rectangle to the next.

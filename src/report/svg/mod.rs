@@ -4,6 +4,7 @@ mod canvas;
 mod legend;
 mod life_cycle;
 mod marks;
+mod outline;
 pub(super) mod panels;
 mod shades;
 mod ticks;
@@ -19,6 +20,7 @@ pub(super) fn draw(figure: &Figure, width: f64) -> Option<String> {
     match &figure.drawing {
         Drawing::Panels(charts, columns) => Some(panels::draw(charts, *columns, width, &figure.title).0),
         Drawing::LifeCycle(cycle) => Some(life_cycle::draw(cycle, width, &figure.title)),
+        Drawing::Outline(tree) => Some(outline::draw(tree, width, &figure.title)),
         Drawing::Animation(_) => None,
     }
 }

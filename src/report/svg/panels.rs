@@ -84,7 +84,20 @@ impl<'a> Plan<'a> {
         let (mut xs, mut ys) = (Vec::new(), Vec::new());
         chart.layers.iter().for_each(|layer| layer.mark.reach(&mut xs, &mut ys));
         let across = |width: f64| Ruler::new(&chart.x, &xs, width, |label| width_of(label) + 16.0);
-        let up = |height: f64| Ruler::new(&chart.y, &ys, height, |_| if chart.is_map { 36.0 } else { 30.0 });
+        let (mut y_axis, mut room) = (chart.y.clone(), if chart.is_map { 36.0 } else { 30.0 });
+        if let Scale::Named(names) = &mut y_axis.scale {
+            // Each name gets a line, up to a point.
+            names.iter_mut().for_each(|name| *name = fitted(name, LONGEST_NAME));
+            (room, height) = (
+                LINE,
+                if chart.y.label.is_empty() {
+                    26.0 * names.len().max(2) as f64
+                } else {
+                    height.max((LINE + 1.0) * names.len().min(21) as f64)
+                },
+            );
+        }
+        let up = |height: f64| Ruler::new(&y_axis, &ys, height, |_| room);
         let (mut x, mut y, mut upright) = (across(width), up(height), None);
         if chart.is_map {
             let pixels = (width / (x.high - x.low)).min(height / (y.high - y.low));

@@ -33,7 +33,7 @@ pub(super) fn read(root: &Field) -> Checked<Viability> {
     let simulation = root.at("simulation");
     let landscape = root
         .optional("landscape", |table| landscape::read(table, simulation.at("seed").seed()))
-        .map(|map| Arc::new(map.unwrap_or_else(Landscape::undivided)));
+        .map(|map| map.unwrap_or_else(|| Arc::new(Landscape::undivided())));
     let (list, years) = (root.at("species"), simulation.at("years").whole());
     let tables = list.items()?;
     list.require((1..=MOST_SPECIES).contains(&tables.len()), || format!("expected 1 to {MOST_SPECIES} species"))?;
