@@ -24,11 +24,13 @@
 
 mod cli;
 mod error;
+mod estimate;
 mod input;
 mod models;
 mod numerics;
 mod open;
 mod outcome;
+mod plan;
 mod progress;
 mod report;
 mod scenario;

@@ -132,10 +132,12 @@ fn run(options: &Run) -> Result<(), Error> {
         }
         let folder = options.out.as_deref().map(|path| Folder::open(path, &MAIN_FILES)).transpose()?;
         scenario.job.forewarning().filter(|_| !options.quiet).inspect(|text| terminal::note(text));
-        let (outcome, written) = terminal::watch(options.quiet, |progress| {
+        let (outcome, written, ending) = terminal::watch(options.quiet, |progress| {
             let outcome = scenario.run_at(&Placement { folder: options.out.clone(), shard, is_trial: false }, progress)?;
 let written = folder.filter(|_| outcome.answer.is_complete()).map(|folder| outcome.write_into(&folder, progress)).transpose();
-            Ok((outcome, written))
+            // An interrupted plan still answers, with the best so far.
+let ending = if outcome.answer.is_complete() { Ok(()) } else { progress.check() };
+Ok((outcome, written, ending))
         })?;
         // The answer is printed even if its report could not be written.
         terminal::print(&if options.json { outcome.to_json() } else { outcome.to_string() })?;
@@ -147,7 +149,7 @@ let written = folder.filter(|_| outcome.answer.is_complete()).map(|folder| outco
             (_, Some(path)) if outcome.answer.is_complete() => format!("\nThe table of runs is {}\n", path.join("runs.csv").display()),
             _ => String::new(),
         };
-        terminal::print(if options.json { "" } else { &place })
+        terminal::print(if options.json { "" } else { &place }).and(ending)
     })
 }
 

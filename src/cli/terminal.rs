@@ -47,7 +47,7 @@ pub(super) fn warn(warnings: &[String]) {
 pub(super) fn complain(error: &Error) {
     match error {
         Error::Refused(problems) => problems.iter().for_each(|problem| remark("error", 31, &problem.to_string())),
-        Error::Interrupted => remark("interrupted", 33, "stopped before the answer was ready."),
+        Error::Interrupted => remark("interrupted", 33, "stopped before the run was finished."),
         other => remark("error", 31, &other.to_string()),
     }
 }

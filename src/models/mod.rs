@@ -28,6 +28,8 @@ pub(crate) static MODELS: &[Model] = &[
     predator_control::MODEL,
     crate::study::MODEL,
     analysis::MODEL,
+    crate::estimate::MODEL,
+    crate::plan::MODEL,
 ];
 
 pub(crate) struct Model {
@@ -68,6 +70,10 @@ pub(crate) trait Job: Send + Sync {
     }
     /// A study alone has a folder, shards and a journal.
     fn as_study(&self) -> Option<&crate::study::StudyJob> {
+        None
+    }
+    /// `viability` alone can be searched by a plan.
+    fn as_trial(&self) -> Option<viability::trial::Trial> {
         None
     }
     /// What to say before a run that is known to be long.

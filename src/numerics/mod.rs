@@ -6,6 +6,7 @@ pub(crate) mod counts;
 pub(crate) mod cpu;
 pub(crate) mod field;
 pub(crate) mod fingerprint;
+pub(crate) mod kriging;
 pub(crate) mod lanes;
 pub(crate) mod least_squares;
 pub(crate) mod matrix;

@@ -34,6 +34,20 @@ pub(crate) fn root([mut kept, mut latest]: [f64; 2], within: f64, mut function: 
     latest
 }
 
+/// The least of a function that may have several dips, by a scan and a closer look. It is an error, holding that end,
+/// if nowhere within is clearly lower than both ends.
+pub(crate) fn least_on_scan([low, high]: [f64; 2], steps: usize, function: impl Fn(f64) -> f64) -> Result<f64, f64> {
+    let place = |step: usize| low + (high - low) * step as f64 / steps as f64;
+    let values: Vec<f64> = (0..=steps).map(|step| function(place(step))).collect();
+    let least = (0..=steps).min_by(|a, b| values[*a].total_cmp(&values[*b])).unwrap_or(0);
+    let end = if values[0] <= values[steps] { 0 } else { steps };
+    if values[least] < values[end] - 1e-12 * values[end].abs() {
+        Ok(minimum([place(least - 1), place(least + 1)], 1e-8, function))
+    } else {
+        Err(place(end))
+    }
+}
+
 /// A local minimum between two points, to `within`, by golden sections: these need no smoothness.
 pub(crate) fn minimum([mut low, mut high]: [f64; 2], within: f64, mut function: impl FnMut(f64) -> f64) -> f64 {
     const SHORTER: f64 = 0.381_966_011_250_105;

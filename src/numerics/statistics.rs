@@ -73,6 +73,33 @@ pub(crate) fn student_95(freedom: usize) -> f64 {
     super::roots::root([1.9, 13.0], 1e-13, |ratio| student_p(ratio, freedom.min(1_000_000) as f64) - 0.05)
 }
 
+/// The 95% interval of a normal variance, from its unbiased estimate.
+pub(crate) fn variance_95(variance: f64, freedom: usize) -> [f64; 2] {
+    let (freedom, below) = (freedom as f64, statrs::function::gamma::gamma_lr);
+    let chi_squared = |share: f64| {
+        super::roots::threshold(1e-9, 100.0 + 3.0 * freedom, |it| below(freedom / 2.0, it / 2.0) >= share).1
+    };
+    [0.975, 0.025].map(|share| variance * freedom / chi_squared(share))
+}
+
+/// The middle 95% of a count with this mean for each animal: binomial if it is of the animals themselves, else Poisson.
+pub(crate) fn count_95(animals: f64, each: f64, is_binomial: bool) -> [f64; 2] {
+    use statrs::distribution::{Binomial, DiscreteCDF, Poisson};
+    let (mean, most) = (animals * each, if is_binomial { animals } else { f64::MAX });
+    let spread = (mean * if is_binomial { 1.0 - each } else { 1.0 }).sqrt();
+    let up_to = |count: f64| match is_binomial {
+        true => Binomial::new(each, animals.round() as u64).map_or(1.0, |it| it.cdf(count as u64)),
+        false => Poisson::new(mean).map_or(1.0, |it| it.cdf(count as u64)),
+    };
+    [(0.025, -1.96), (0.975, 1.96)].map(|(share, deviations)| {
+        let near = (0..60).map(|step| (mean + deviations * spread - 5.0).max(0.0).floor() + f64::from(step));
+        near.take_while(|_| spread < 10.0 && animals < 1e6)
+            .find(|count| up_to(*count) >= share)
+            .unwrap_or(mean + deviations * spread)
+            .clamp(0.0, most)
+    })
+}
+
 /// For each AIC: its excess over the least, and its share of the evidence.
 pub(crate) fn akaike_weights(criteria: &[f64]) -> Vec<(f64, f64)> {
     let least = criteria.iter().copied().fold(f64::INFINITY, f64::min);

@@ -176,6 +176,8 @@ impl Stroke {
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Symbol {
     Dot,
+    /// A faint dot, for a cloud behind the marks that matter.
+    Speck,
     Ring,
     Cross,
     Star,

@@ -159,6 +159,10 @@ impl<'a> Field<'a> {
         self.findings.draft.file.as_deref()
     }
 
+    pub fn path(&self) -> &str {
+        &self.path
+    }
+
     pub fn node(&self) -> &'a Node {
         self.node
     }

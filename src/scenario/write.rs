@@ -15,6 +15,11 @@ pub(crate) fn toml(root: &Node, keys: &'static [Key], commented: bool) -> String
     text
 }
 
+/// One key and its value, as a line.
+pub(crate) fn entry(key: &str, node: &Node) -> String {
+    format!("{key} = {}\n", value(node, key.len() + 3))
+}
+
 /// Text as comment lines.
 pub(crate) fn comment(text: &str) -> String {
     let mut lines = vec![String::from("#")];
@@ -41,7 +46,7 @@ fn table(text: &mut String, node: &Node, keys: &'static [Key], path: &str, comme
             Some(Form::List(&Form::Table(keys))) if keys.len() > FEW_KEYS && !child.items().is_empty() => {
                 later.push((name, child.items(), keys, ("[[", "]]")))
             }
-            _ => *text += &format!("{}{name} = {}\n", about(name), value(child, name.len() + 3)),
+            _ => *text += &(about(name) + &entry(name, child)),
         }
     }
     for (name, items, keys, (open, close)) in later {

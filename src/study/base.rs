@@ -35,6 +35,13 @@ impl Base {
         Ok(Base::new(draft, self.model))
     }
 
+    /// After the changes in this table's `set`.
+    pub fn with_set(&self, table: &Field) -> Checked<Base> {
+        let changes = table.optional("set", KeyPath::table)?.unwrap_or_default();
+        self.changed(|draft| changes.into_iter().try_for_each(|(path, value)| draft.put(&path, value)))
+            .map_err(|problem| table.refuse_file(problem))
+    }
+
     pub fn lacks_item(&self, path: &KeyPath) -> bool {
         self.draft.lacks_item(path, self.model.keys)
     }

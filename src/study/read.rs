@@ -110,11 +110,8 @@ pub(super) fn read(root: &Field) -> Checked<Study> {
 
 fn alternatives(root: &Field, base: &Base, replicates: Option<u64>) -> Checked<Vec<(String, Base)>> {
     let changes = |table: &Field, key: &str| Ok(table.optional(key, KeyPath::table)?.unwrap_or_default());
-    let shared = changes(root, "set")?;
-    let base = base.changed(|draft| {
-        shared.into_iter().try_for_each(|(path, value)| draft.put(&path, value))?;
-        replicates.map_or(Ok(()), |it| draft.simulate_with("replicates", it))
-    });
+    let base =
+        base.with_set(root)?.changed(|draft| replicates.map_or(Ok(()), |it| draft.simulate_with("replicates", it)));
     let (base, tables) = (base.map_err(|problem| root.refuse_file(problem))?, root.items_of("alternative")?);
     let alternatives = all(tables.iter().map(|table| {
         let (removed, set, added) = (

@@ -7,7 +7,10 @@ use std::process::Command;
 
 /// Opens the scenario's report at a desktop's and a phone's width, and returns what `probe.js` found at each.
 fn inspect(scenario: &str, settings: &[&str]) -> Vec<Value> {
-    let folder = Folder::with("s.toml", scenario).and("colonies.asc", text_of("examples/colonies.asc"));
+    let examples = std::fs::read_dir(project("examples")).unwrap().map(Result::unwrap).filter(|it| it.path().is_file());
+    let folder = examples.fold(Folder::with("s.toml", scenario), |folder, file| {
+        folder.and(file.file_name().to_str().unwrap(), std::fs::read(file.path()).unwrap())
+    });
     let settings = settings.iter().flat_map(|setting| ["--set", setting]);
     folder.printed(&["run", "s.toml", "--out", "out"].into_iter().chain(settings).collect::<Vec<_>>());
     let page = std::fs::read_to_string(folder.path("out/report.html")).unwrap();
@@ -46,7 +49,7 @@ fn inspect(scenario: &str, settings: &[&str]) -> Vec<Value> {
     assert_eq!(findings.len(), 2);
     for found in &findings {
         assert_eq!(found["faults"], serde_json::json!([]), "at {} pixels", found["width"]);
-        assert!(number(&found["figures"]) >= 3.0);
+        assert!(number(&found["figures"]) >= 1.0);
     }
     findings
 }
@@ -80,6 +83,16 @@ fn awkward_names_and_other_models_draw_cleanly() {
     inspect(&text_of("examples/oryx.toml"), &["costs.per_capture=4000"]);
     inspect(&text_of("examples/breeding.toml"), &[]);
     inspect(&text_of("examples/breeding.toml"), &["feeding.kind=holling_2", "costs.prey_damage=-750000"]);
+}
+
+#[test]
+#[ignore = "needs Chromium"]
+fn studies_analyses_and_plans_draw_cleanly() {
+    for example in ["nests", "robin-plan", "wolf-regimes", "oryx-growth", "breeding-costs"] {
+        inspect(&text_of(&format!("examples/{example}.toml")), &[]);
+    }
+    inspect(&text_of("examples/ferret-options.toml"), &["simulation={replicates=5, repeats=2}"]);
+    inspect(&text_of("examples/ferret-rates.toml"), &["simulation.replicates=2", "design.points=8"]);
 }
 
 #[test]

@@ -6,14 +6,24 @@ use crate::support::*;
 #[test]
 fn every_example_is_listed_and_runs_once_written_out() {
     let (folder, listing) = (Folder::empty(), Folder::empty().printed(&["new"]));
-    for file in
-        std::fs::read_dir(project("examples")).unwrap().map(|entry| entry.unwrap().path()).filter(|path| path.is_file())
-    {
-        let name = file.file_stem().unwrap().to_str().unwrap();
-        assert!(listing.contains(&format!("  {name} ")), "{name} is not listed");
-        folder.printed(&["new", name, "work"]);
-        assert!(folder.json(&format!("work/{name}.toml"), &[])["result"].is_object());
+    let names: Vec<&str> = listing.lines().filter_map(|line| line.strip_prefix("  ")?.split(' ').next()).collect();
+    for name in &names {
+        folder.printed(&["new", name, name]);
+        let file = format!("{name}/{name}.toml");
+        // Those that take minutes are checked, and run in the benchmarks.
+        if ["ferret-landscapes", "basin-study", "ferret-rates", "ferret-options", "ferret-plan"].contains(name) {
+            folder.printed(&["check", &file]);
+        } else {
+            assert!(folder.json(&file, &[])["result"].is_object());
+        }
     }
+    for file in std::fs::read_dir(project("examples")).unwrap().map(Result::unwrap).filter(|it| it.path().is_file()) {
+        assert!(
+            names.iter().any(|name| folder.path(name).join(file.file_name()).exists()),
+            "{file:?} is in no example"
+        );
+    }
+    folder.printed(&["new", "pigeon", "work"]);
     let edited = folder.and("work/pigeon.toml", "edited");
     edited.assert_ends(&["new", "pigeon", "work"], 2, &["pigeon.toml", "already exists"]);
     edited.assert_ends(&["new", "feret"], 2, &["Did you mean `ferret`?"]);

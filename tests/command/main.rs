@@ -1,5 +1,6 @@
 //! The command, driven from outside as a user would drive it.
 
+mod analysis;
 mod bad_input;
 mod browser;
 mod docs;
@@ -7,6 +8,7 @@ mod first_steps;
 mod gdal;
 mod landscape;
 mod outbreak;
+mod plan;
 mod predator_control;
 mod projection;
 mod ramas;
@@ -14,6 +16,7 @@ mod release_timing;
 mod repeatable;
 mod report;
 mod stock_control;
+mod study;
 mod support;
 mod tables;
 mod translocation;

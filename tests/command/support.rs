@@ -67,6 +67,13 @@ impl Folder {
     }
 }
 
+/// Sends Ctrl-C, and waits for the end.
+#[cfg(unix)]
+pub fn interrupt(child: std::process::Child) -> Output {
+    assert!(Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success());
+    child.wait_with_output().unwrap()
+}
+
 pub fn run(scenario: &str, settings: &[&str]) -> Value {
     Folder::with("s.toml", scenario).json("s.toml", settings)
 }

@@ -10,6 +10,7 @@ mod report;
 mod scenario;
 mod simulator;
 mod tally;
+pub(crate) mod trial;
 
 use super::{Answer, Example, Job, Model};
 use crate::input::ramas::StoredResults;
@@ -63,12 +64,11 @@ impl Job for ViabilityJob {
     }
 
     fn effort(&self) -> f64 {
-        let each_year = |species: &scenario::Species| {
-            let routes = species.dispersal.iter().flat_map(|dispersal| &dispersal.routes).map(Vec::len).sum::<usize>();
-            species.landscape.len() * (species.life.stages.len() + 2) + routes / 16
-        };
-        let years = self.scenario.replicates * (self.scenario.years + self.scenario.burn_in_years);
-        years as f64 * self.scenario.species.iter().map(each_year).sum::<usize>() as f64
+        self.scenario.replicates as f64 * trial::Trial(self.scenario.clone()).work()
+    }
+
+    fn as_trial(&self) -> Option<trial::Trial> {
+        Some(trial::Trial(self.scenario.clone()))
     }
 
     fn memory(&self) -> f64 {

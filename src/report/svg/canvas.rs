@@ -111,6 +111,7 @@ impl Canvas {
         let size = if is_crowded { 2.0 } else { 3.5 };
         let outline = |[x, y]: [f64; 2]| match symbol {
             Symbol::Dot => disc([x, y], size),
+            Symbol::Speck => disc([x, y], 2.0),
             Symbol::Ring => disc([x, y], size + 1.0),
             Symbol::Tick => format!("M{x:.1} {:.1}v16", y - 8.0),
             Symbol::Cross => format!("M{:.1} {:.1}l{2} {2}m0 -{2}l-{2} {2}", x - size, y - size, 2.0 * size),
@@ -120,6 +121,7 @@ impl Canvas {
         };
         let style = match symbol {
             Symbol::Dot => format!(r#"fill="{}" fill-opacity=".85""#, colour(ink)),
+            Symbol::Speck => format!(r#"fill="{}" fill-opacity=".35""#, colour(ink)),
             Symbol::Cross | Symbol::Ring | Symbol::Tick => {
                 format!(r#"fill="none" stroke="{}" stroke-width="{:.1}""#, colour(ink), size / 2.0)
             }

@@ -27,7 +27,7 @@ impl Frame {
 impl Mark {
     /// Whether it has so many items that a chart's symbols should be small.
     pub(super) fn is_crowded(&self) -> bool {
-        matches!(self, Mark::Points(items, _) if items.len() > 150)
+        matches!(self, Mark::Points(items, symbol) if items.len() > 150 && *symbol != Symbol::Speck)
             || matches!(self, Mark::Discs(items, _) if items.len() > 150)
     }
 
