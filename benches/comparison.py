@@ -4,9 +4,14 @@ import argparse
 from collections.abc import Callable
 
 import control
+import estimates
+import front_ends
 import maps
 import optimisation
+import plans
 import simulation
+import sizes
+import studies
 
 SUITES: dict[str, Callable[[], None]] = {
     "viability": simulation.viability,
@@ -17,6 +22,14 @@ SUITES: dict[str, Callable[[], None]] = {
     "release-timing": optimisation.release_timing,
     "stock-control": control.stock_control,
     "predator-control": control.predator_control,
+    "analysis": studies.forest,
+    "study": studies.study,
+    "plan": plans.regret,
+    "twelve-choices": plans.twelve_choices,
+    "estimate": estimates.speed,
+    "coverage": estimates.coverage,
+    "front-ends": front_ends.overhead,
+    "sizes": sizes.ten_times,
 }
 
 

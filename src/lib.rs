@@ -25,6 +25,8 @@
 mod cli;
 mod error;
 mod estimate;
+#[doc(hidden)]
+pub mod host;
 mod input;
 mod models;
 mod numerics;
@@ -35,6 +37,7 @@ mod progress;
 mod report;
 mod scenario;
 mod study;
+mod threads;
 mod words;
 
 pub use cli::run_command;

@@ -148,7 +148,7 @@ fn resampled(change: &str) -> Option<&str> {
 pub(crate) fn import(path: &Path) -> Result<(String, Vec<String>), Error> {
     let text = Some(text::read(path)?).filter(|text| ramas::is_ramas(text)).ok_or_else(|| not_ramas(path))?;
     let ramas = ramas::parse(path, &text)?;
-    let (root, mut warnings) = viability::ramas::translate(path, &ramas, true)?;
+    let (root, mut warnings, _) = viability::ramas::translate(path, &ramas, true)?;
     match viability::ramas::translate(path, &ramas, false) {
         Ok(_) => drop(
             Draft::from_tree(Some(path), text, root.clone()).accept(viability::MODEL.keys, viability::MODEL.read)?,

@@ -62,8 +62,16 @@ impl Outcome {
     }
 
     pub(crate) fn write_into(&self, folder: &Folder, progress: &Progress) -> Result<(), Error> {
+        folder.write(&report::files(self.run(), &self.answer.report(progress)?)?, progress)
+    }
+
+    pub(crate) fn page(&self, report: &report::Report) -> String {
+        report::page(&self.run(), report)
+    }
+
+    fn run(&self) -> report::Run<'_> {
         let origin = &self.origin;
-        let run = report::Run {
+        report::Run {
             title: origin.title().map_or_else(|| format!("{} report", capitalised(origin.model.name)), str::to_owned),
             headline: self.answer.headline(),
             warnings: &self.warnings,
@@ -71,8 +79,7 @@ impl Outcome {
             seed: origin.seed(),
             scenario: write::toml(&origin.resolved, origin.model.keys, false),
             json: self.to_json(),
-        };
-        folder.write(&report::files(run, &self.answer.report(progress)?)?, progress)
+        }
     }
 }
 

@@ -12,7 +12,7 @@ def load(path: Path) -> tuple[np.ndarray, float]:
     """The cells, and their side in km."""
     if path.suffix == ".tif":
         with tifffile.TiffFile(path) as file:
-            return file.asarray(maxworkers=1), file.pages[0].tags["ModelPixelScaleTag"].value[0] / 1000
+            return file.asarray(maxworkers=1), file.pages.first.tags["ModelPixelScaleTag"].value[0] / 1000
     with path.open() as text:
         header = dict(next(text).split() for _ in range(6))
         return np.loadtxt(text, dtype=np.float32), float(header["cellsize"]) / 1000
@@ -48,7 +48,7 @@ def measure(path: Path, threshold: float, reach: float) -> dict[str, float]:
         is_side = (np.abs(nearest[:, 0] - nearest[:, 1]).sum(axis=1) == 1)[:, None]
         ends = nearest[:, 0], np.where(is_side, nearest[:, 1], nearest[:, 0])
         travel = np.hypot(*(np.clip(centres[sources], np.minimum(*ends), np.maximum(*ends)) - centres[sources]).T)
-        links += np.count_nonzero((travel <= reach / side) | (homes[sources] == patch))
+        links += int(np.count_nonzero((travel <= reach / side) | (homes[sources] == patch)))
 
         gaps = np.hypot(*np.maximum(np.maximum(low[patch] - high, low - high[patch]), 0).T)
         gaps[patch] = np.inf

@@ -38,7 +38,8 @@ class Programme:
         years = np.expm1(np.linspace(0, 1, intervals + 1) * 5.5) / np.expm1(5.5) * 18 / discount
         cull, efforts = casadi.SX.sym("cull"), casadi.SX.sym("efforts", 2, intervals)
         states = casadi.SX.sym("states", 2, DEGREE * intervals)
-        state, value, gaps = self.start - casadi.vertcat(0, cull), -removal_cost * cull, []
+        state: Any = self.start - casadi.vertcat(0, cull)
+        value, gaps = -removal_cost * cull, []
         for step, (year, length) in enumerate(zip(years, np.diff(years), strict=False)):
             inside = states[:, DEGREE * step : DEGREE * (step + 1)]
             rates, rewards = model(inside, efforts[:, step])
@@ -50,7 +51,7 @@ class Programme:
             "f": -value,
             "g": casadi.vertcat(*gaps),
         }
-        options = {
+        options: dict[str, Any] = {
             "print_time": False,
             "show_eval_warnings": False,
             "ipopt": {"print_level": 0, "sb": "yes", "tol": 1e-7},

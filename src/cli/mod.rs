@@ -2,6 +2,7 @@
 
 mod check;
 mod schema;
+mod slurm;
 mod starters;
 mod terminal;
 
@@ -50,6 +51,8 @@ enum Command {
         #[arg(long, value_name = "DIR", default_value = ".")]
         out: PathBuf,
     },
+    /// Write, and on request submit, Slurm jobs that run a study on a cluster
+    Slurm(slurm::Slurm),
     /// Print a JSON Schema of scenarios, for editors
     Schema {
         /// Only this model's
@@ -106,15 +109,20 @@ struct Run {
 }
 
 impl Input {
+    fn overrides(&self) -> Vec<String> {
+        let flags = [("seed", self.seed), ("replicates", self.replicates)];
+        self.set
+            .iter()
+            .cloned()
+            .chain(flags.iter().filter_map(|(key, value)| Some(format!("simulation.{key}={}", (*value)?))))
+            .collect()
+    }
+
     /// Opens the scenario and does `work` with it, on the threads asked for.
     fn with_scenario(&self, work: impl FnOnce(Scenario) -> Result<(), Error> + Send) -> Result<(), Error> {
-        let flags = [("seed", self.seed), ("replicates", self.replicates)];
-        let flags: Vec<String> =
-            flags.iter().filter_map(|(key, value)| Some(format!("simulation.{key}={}", (*value)?))).collect();
-        let overrides: Vec<&str> = self.set.iter().chain(&flags).map(String::as_str).collect();
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.map_or(0, usize::from)).build();
-        let pool = pool.map_err(|cause| Error::Failed(format!("the threads could not be started: {cause}")))?;
-        pool.install(|| work(Scenario::open(&self.scenario, &overrides)?))
+        let overrides = self.overrides();
+        let overrides: Vec<&str> = overrides.iter().map(String::as_str).collect();
+        crate::threads::with(self.threads.map(usize::from), || work(Scenario::open(&self.scenario, &overrides)?))
     }
 }
 
@@ -153,12 +161,13 @@ Ok((outcome, written, ending))
     })
 }
 
-fn obey(command: Command) -> Result<(), Error> {
+fn obey(command: Command, called: &std::ffi::OsStr) -> Result<(), Error> {
     match command {
         Command::Run(options) => run(&options),
         Command::New { example, dir } => starters::new(example.as_deref(), &dir),
         Command::Check(input) => input.with_scenario(|scenario| check::check(&scenario)),
         Command::Import { file, out } => starters::import(&file, &out),
+        Command::Slurm(jobs) => jobs.input.with_scenario(|scenario| jobs.prepare(&scenario, called)),
         Command::Schema { model, markdown } => terminal::print(&schema::schema(model.as_deref(), markdown)?),
         Command::Completions { shell } => {
             let mut script = Vec::new();
@@ -170,8 +179,9 @@ fn obey(command: Command) -> Result<(), Error> {
 
 /// Does what the `rewild` command does with these arguments, the first being its name, and returns its exit status.
 pub fn run_command(arguments: impl IntoIterator<Item = OsString>) -> u8 {
-    let done = match Arguments::try_parse_from(arguments) {
-        Ok(arguments) => obey(arguments.command),
+    let arguments: Vec<OsString> = arguments.into_iter().collect();
+    let done = match Arguments::try_parse_from(&arguments) {
+        Ok(parsed) => obey(parsed.command, arguments.first().map_or("".as_ref(), |it| it)),
         Err(usage) => {
             // Nothing more can be said if even this cannot be printed.
             let _ = usage.print();

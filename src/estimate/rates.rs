@@ -150,7 +150,7 @@ pub(super) fn warnings(rate: Rate, stages: &[Variation]) -> impl Iterator<Item =
             rate.name()
         )
     });
-    let cut = those(|it| it.total_variance <= it.demographic_variance).map(|stages| {
+    let cut = those(|it| it.mean > 0.0 && it.total_variance <= it.demographic_variance).map(|stages| {
         format!("The {} of {stages} varied no more than chance alone would make it, so its variance between years is cut at 0. Real variation may be hidden.", rate.name())
     });
     short.into_iter().chain(cut)

@@ -2,6 +2,7 @@
 
 pub(crate) mod analysis;
 mod ecology;
+mod examples;
 mod landscape;
 mod opened;
 pub(crate) mod outbreak;
@@ -11,6 +12,7 @@ mod stock_control;
 mod translocation;
 pub(crate) mod viability;
 
+pub(crate) use examples::{Example, examples, write_example};
 pub(crate) use opened::{Opened, not_ramas};
 
 use crate::report::{Report, Section, Table};
@@ -46,15 +48,6 @@ impl Model {
         let table = self.keys.iter().find(|key| key.name == "simulation").map(|key| key.form);
         matches!(table, Some(Form::Table(keys)) if keys.iter().any(|key| key.name == name))
     }
-}
-
-/// A commented scenario for `rewild new`.
-pub(crate) struct Example {
-    pub name: &'static str,
-    pub about: &'static str,
-    pub text: &'static str,
-    /// The names and contents of those that it reads.
-    pub files: &'static [(&'static str, &'static str)],
 }
 
 /// A checked scenario. It reads no file and prints nothing.

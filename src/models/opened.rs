@@ -19,8 +19,10 @@ impl Opened {
         let text = text::read(path)?;
         if ramas::is_ramas(&text) {
             let ramas = ramas::parse(path, &text)?;
-            let (root, warnings) = viability::ramas::translate(path, &ramas, false)?;
-            return Ok(Opened { draft: Draft::from_tree(Some(path), text, root), warnings, ramas: Some(ramas.stored) });
+            let (root, warnings, side_files) = viability::ramas::translate(path, &ramas, false)?;
+            let draft = Draft::from_tree(Some(path), text, root);
+            draft.note_files(side_files);
+            return Ok(Opened { draft, warnings, ramas: Some(ramas.stored) });
         }
         if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("mp")) {
             return Err(not_ramas(path));

@@ -9,6 +9,8 @@ mod svg;
 mod table;
 pub(crate) mod text;
 
+pub(crate) use page::render as page;
+pub(crate) use svg::shapes;
 pub(crate) use table::{Cell, Table};
 
 use crate::Error;

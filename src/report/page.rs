@@ -3,7 +3,7 @@
 use super::figure::{Animation, Drawing, Figure};
 use super::svg::{self, NARROW, WIDE};
 use super::{Report, Run, Section, Table, escaped};
-use crate::words::{capitalised, count};
+use crate::words::count;
 use rayon::prelude::*;
 
 /// Of a longer table the page shows only the start, unless it is meant for print.
@@ -21,7 +21,7 @@ fn each<T: AsRef<str>>(tag: &str, texts: impl IntoIterator<Item = T>) -> String 
     texts.into_iter().map(|text| format!("<{tag}>{}</{tag}>\n", escaped(text.as_ref()))).collect()
 }
 
-pub(super) fn render(run: &Run, report: &Report) -> String {
+pub(crate) fn render(run: &Run, report: &Report) -> String {
     let title = escaped(&run.title);
     let warnings = match run.warnings {
         [] => String::new(),
@@ -135,7 +135,7 @@ fn grid(table: &Table, columns: &[usize], rows: usize) -> String {
             .map(|(&column, class)| format!("<{tag}{class}>{}</{tag}>", escaped(&text(column))));
         format!("<tr>{}</tr>\n", cells.collect::<String>())
     };
-    let head = line("th", &|column| capitalised(&table.columns[column]));
+    let head = line("th", &|column| table.heading(column));
     let body: String = table.rows().take(rows).map(|row| line("td", &|column| row[column].shown())).collect();
     format!("<div class=\"scroll\"><table><thead>{head}</thead><tbody>\n{body}</tbody></table></div>\n")
 }

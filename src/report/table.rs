@@ -124,6 +124,18 @@ impl Table {
         self.cells.chunks(self.columns.len())
     }
 
+    /// A column's name as words.
+    pub fn heading(&self, column: usize) -> String {
+        let abbreviated = |word| match word {
+            "cv" => "CV",
+            "aic" => "AIC",
+            "aicc" => "AICc",
+            "se" => "SE",
+            other => other,
+        };
+        words::capitalised(&self.columns[column].split('_').map(abbreviated).collect::<Vec<_>>().join("_"))
+    }
+
     /// Text is set to the left, numbers to the right.
     pub fn is_text(&self, column: usize) -> bool {
         self.rows().take(100).any(|row| matches!(row[column], Cell::Text(_)))

@@ -1,7 +1,7 @@
 //! Results for a terminal.
 
 use super::{Section, Table};
-use crate::words::{capitalised, shortened};
+use crate::words::shortened;
 use unicode_width::UnicodeWidthStr;
 
 pub(crate) fn section(section: &Section) -> String {
@@ -10,7 +10,7 @@ pub(crate) fn section(section: &Section) -> String {
 }
 
 pub(crate) fn table(table: &Table) -> String {
-    let header = table.columns.iter().map(|column| capitalised(column)).collect();
+    let header = (0..table.columns.len()).map(|column| table.heading(column)).collect();
     let body = table.rows().map(|row| row.iter().map(|cell| shortened(&cell.shown(), 60)).collect());
     let rows: Vec<Vec<String>> = std::iter::once(header).chain(body).collect();
     let width = |column: usize| rows.iter().map(|row| row[column].width()).max().unwrap_or(0);

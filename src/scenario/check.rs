@@ -14,7 +14,7 @@ pub(super) struct Place<'a> {
 }
 
 impl Place<'_> {
-    fn refuse(&self, message: String, suggestion: Option<String>) {
+    pub fn refuse(&self, message: String, suggestion: Option<String>) {
         self.findings.refuse((self.path)(), self.origin, message, suggestion);
     }
 
@@ -59,6 +59,14 @@ pub(super) fn value(form: &Form, node: &mut Node, place: &Place) {
             Origin::Override => "the scenario has no such list, and a path cannot add an item to one".to_owned(),
             _ => "expected a list of tables; write its heading in [[double brackets]]".to_owned(),
         }),
+        // R has no way to tell a list of one from its item.
+        (Form::List(item), Value::Flag(_) | Value::Whole(_) | Value::Number(_) | Value::Text(_)) => {
+            if matches!(item, Form::Any) || has_shape(item, node) {
+                node.value = Value::List(vec![node.clone()]);
+                return value(form, node, place);
+            }
+            Some(mismatch(form, node))
+        }
         (Form::Number(range), Value::Number(number)) => range.complaint(*number),
         (Form::Number(range), Value::Whole(whole)) => range.complaint(*whole as f64),
         (Form::Whole(..), Value::Number(number)) if number.fract() == 0.0 && number.abs() < 9e15 => {

@@ -150,6 +150,11 @@ impl<'a> Field<'a> {
         Ok(self.findings.path_of(self.text()?))
     }
 
+    /// Counts the files of the scenario that this key names among this one's.
+    pub fn include(&self, draft: &super::Draft) {
+        self.findings.draft.include(draft);
+    }
+
     pub fn place_to_write(&self) -> Checked<PathBuf> {
         Ok(self.findings.draft.path_of(self.text()?))
     }
@@ -176,7 +181,8 @@ impl<'a> Field<'a> {
             warnings.into_iter().for_each(|warning| self.warn(warning));
             return Ok(kept);
         }
-        let (before, made) = (self.findings.warnings.borrow().len(), Arc::new(read()?));
+        let before = self.findings.warnings.borrow().len();
+        let made = Arc::new(read()?);
         shared().kept = Some((key, made.clone(), self.findings.warnings.borrow()[before..].to_vec()));
         Ok(made)
     }

@@ -5,6 +5,7 @@ mod edit;
 mod field;
 pub(crate) mod keys;
 mod node;
+pub(crate) mod parcel;
 mod parse;
 mod path;
 pub(crate) mod schema;

@@ -28,7 +28,8 @@ pub(crate) struct Draft {
 /// What a draft's copies have in common.
 #[derive(Default)]
 pub(super) struct Shared {
-    files: BTreeSet<PathBuf>,
+    /// Shared with the scenarios that it names.
+    files: Arc<Mutex<BTreeSet<PathBuf>>>,
     /// The latest of `Field::remembered`, with its warnings.
     pub kept: Option<(Fingerprint, Arc<dyn Any + Send + Sync>, Vec<String>)>,
 }
@@ -57,14 +58,30 @@ impl Draft {
         self.shared.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Its own file, and all that it or any copy of it has read.
+    /// Of its keys as they were given, without the defaults that a later version may add to.
+    pub fn fingerprint(&self) -> Fingerprint {
+        Fingerprint::default().with_json(&self.root)
+    }
+
+    /// All that it has read, or any copy of it, or any scenario that it names.
     pub fn files_read(&self) -> Vec<PathBuf> {
-        self.file.iter().chain(&self.shared().files).cloned().collect()
+        self.shared().files.lock().unwrap_or_else(PoisonError::into_inner).iter().cloned().collect()
+    }
+
+    pub fn note_files(&self, files: impl IntoIterator<Item = PathBuf>) {
+        self.shared().files.lock().unwrap_or_else(PoisonError::into_inner).extend(files);
+    }
+
+    /// From now on, what the other reads counts as read by this one.
+    pub(super) fn include(&self, other: &Draft) {
+        self.note_files(other.files_read());
+        other.shared().files = self.shared().files.clone();
     }
 
     /// A relative path starts at the scenario's file. One written on Windows should run anywhere.
     pub(super) fn path_of(&self, name: &str) -> PathBuf {
-        self.file.as_deref().and_then(Path::parent).unwrap_or(Path::new("")).join(name.replace('\\', "/"))
+        let folder = self.file.as_deref().and_then(Path::parent).unwrap_or(Path::new(""));
+        super::parcel::find(folder, name).unwrap_or_else(|| folder.join(name.replace('\\', "/")))
     }
 
     /// With its declared defaults, whatever faults it has.
@@ -183,7 +200,7 @@ impl<'a> Findings<'a> {
     /// Of a file that is about to be read.
     pub fn path_of(&self, name: &str) -> PathBuf {
         let path = self.draft.path_of(name);
-        self.draft.shared().files.insert(path.clone());
+        self.draft.note_files([path.clone()]);
         path
     }
 
@@ -198,7 +215,10 @@ impl<'a> Findings<'a> {
     pub fn refuse_file(&self, path: String, origin: Origin, problem: Problem) {
         match problem.line {
             Some(_) => self.add(problem),
-            None => self.refuse(path, origin, problem.to_string().trim_end_matches('.').to_owned(), None),
+            None => {
+                let message = Problem { suggestion: None, ..problem.clone() }.to_string();
+                self.refuse(path, origin, message.trim_end_matches('.').to_owned(), problem.suggestion);
+            }
         }
     }
 

@@ -72,8 +72,37 @@ fn names_file(form: &Form, node: &Node) -> bool {
             && (!has_shape(form, node) || matches!(Takes::of(form).list, Some(Form::Word(_))))
 }
 
+/// Takes the labels off a list or matrix that is typed with them, as R's and pandas' are.
+fn unwrap_labelled(node: &mut Node, place: &Place) {
+    const LABELS: Form = Form::List(&Text);
+    const LABELLED: &[Key] =
+        &[key("values", Form::Any, ""), key("rows", LABELS, "").optional(), key("columns", LABELS, "").optional()];
+    let mut table = node.clone();
+    check::value(&Form::Table(LABELLED), &mut table, place);
+    let [rows, columns] = ["rows", "columns"].map(|side| {
+        table
+            .get(side)
+            .iter()
+            .flat_map(|it| it.items())
+            .filter_map(|it| Some(it.as_text()?.to_owned()))
+            .collect::<Vec<_>>()
+    });
+    let values = table.get("values").map_or(&[][..], Node::items);
+    let fits = |labels: &[String], items: &[Node]| labels.is_empty() || labels.len() == items.len();
+    if values.is_empty() || !fits(&rows, values) || !values.iter().all(|row| fits(&columns, row.items())) {
+        place.refuse("expected a list of `values`, with one label for each of its rows or columns".to_owned(), None);
+        node.value = Value::Flawed;
+    } else {
+        node.value = Value::List(values.to_vec());
+        node.labelling = Some(Arc::new(Labelling { file: "the table".to_owned(), rows, columns, notes: Vec::new() }));
+    }
+}
+
 /// Puts a file's values in place of its name, or marks the node as flawed.
 pub(super) fn read_into(key: &Key, node: &mut Node, place: &Place) {
+    if node.get("values").is_some() && takes_file(&key.form) {
+        return unwrap_labelled(node, place);
+    }
     let takes = Takes::of(&key.form);
     let yearly = node
         .get("by_year")

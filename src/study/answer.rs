@@ -20,6 +20,7 @@ const SALTELLI: &str = "Saltelli, Annoni, Azzini, Campolongo, Ratto and Tarantol
 /// What is known of one response.
 pub(super) struct Measured {
     pub summary: Summary,
+    is_yes_or_no: bool,
     pub swings: Option<Vec<Swing>>,
     pub sobol: Option<Vec<Index>>,
     pub comparison: Option<Comparison>,
@@ -43,6 +44,7 @@ impl StudyAnswer {
         let study = &runs.study;
         let measure = |it| Measured {
             summary: runs.summary(it),
+            is_yes_or_no: (0..runs.rows.len()).any(|position| runs.response(position, it).is_boolean()),
             swings: runs.swings(it),
             sobol: runs.sobol(it),
             comparison: runs.comparison(it),
@@ -199,6 +201,9 @@ impl Measured {
                 "{name} is {}.",
                 listed(counts.iter().map(|(word, runs)| format!("{word} in {}", count(*runs))), "and")
             ),
+            (_, Some(share)) if self.is_yes_or_no => {
+                format!("{name} is true in {} of the runs.", crate::words::percent(share))
+            }
             (_, Some(mean)) if self.summary.min != self.summary.max => {
                 format!(
                     "{name} runs from {}, with a mean of {}.",
@@ -265,6 +270,9 @@ impl Answer for StudyAnswer {
                 (counted(self.failures().count(), "run"), study.point_in_words(study.run_at(position)));
             format!("{failed} failed, and left empty responses. The first was {point}: {message}")
         });
+        let stored = self.runs.other_version.as_ref().map(|version| {
+            format!("These runs were made by rewild {version}. To make them afresh, choose another folder.")
+        });
         // Warnings that differ only in their numbers are one kind.
         for warning in self.runs.rows.iter().flatten().flat_map(|row| &row.warnings) {
             kinds
@@ -295,7 +303,7 @@ impl Answer for StudyAnswer {
                 counted(runs, "run")
             )
         });
-        failed.into_iter().chain(from_runs).chain(analyses).chain(verdicts).collect()
+        failed.into_iter().chain(stored).chain(from_runs).chain(analyses).chain(verdicts).collect()
     }
 
     fn summary(&self) -> Vec<Table> {

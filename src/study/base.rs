@@ -17,6 +17,7 @@ impl Base {
     /// `refusal` says why a model cannot be used, if it cannot.
     pub fn open(file: &Field, refusal: impl Fn(&str) -> Option<&'static str>) -> Checked<Base> {
         let Opened { draft, warnings, .. } = Opened::new(&file.file()?).map_err(|error| file.refuse_file(error))?;
+        file.include(&draft);
         let names: Vec<&str> = MODELS.iter().map(|model| model.name).collect();
         let model = &MODELS[draft.model(&names).map_err(|error| file.refuse_file(error))?];
         refusal(model.name).map_or(Ok(()), |why| Err(file.refuse(why)))?;

@@ -9,6 +9,7 @@ use crate::numerics::fingerprint::Fingerprint;
 use crate::scenario::FORMAT;
 use crate::{Error, Problem};
 use serde_json::{Value, json};
+use std::collections::BTreeMap;
 use std::fs::{File, TryLockError};
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
@@ -37,17 +38,23 @@ fn failure(path: &Path, cause: &io::Error) -> Error {
     Error::Failed(format!("the study's journal {} could not be used: {cause}", path.display()))
 }
 
-/// Fills in the rows that any journal in the folder holds.
-pub(super) fn read_all(folder: &Path, fingerprint: Fingerprint, rows: &mut [Option<Row>]) -> Result<(), Error> {
-    let files = std::fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());
+/// Fills in the rows that any journal in the folder holds. Returns their version of rewild if it is not this one: a
+/// study that another version finished can be opened, but runs of two versions are never mixed.
+pub(super) fn read_all(
+    folder: &Path,
+    fingerprint: Fingerprint,
+    rows: &mut [Option<Row>],
+) -> Result<Option<String>, Error> {
+    let (files, mut versions) =
+        (std::fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path()), BTreeMap::new());
     for path in files.filter(|path| path.extension().is_some_and(|it| it == "journal")) {
         for line in BufReader::new(File::open(&path).map_err(|cause| failure(&path, &cause))?).split(b'\n') {
             let line = line.map_err(|cause| failure(&path, &cause))?;
             let line = line.trim_ascii();
-            if line.starts_with(b"{") {
-                serde_json::from_slice(line)
-                    .ok()
-                    .map_or(Ok(()), |heading| require_same(&path, &heading, fingerprint))?;
+            if let Some(heading) = line.starts_with(b"{").then(|| serde_json::from_slice::<Value>(line).ok()).flatten()
+            {
+                require_same(&path, &heading, fingerprint)?;
+                versions.insert(crate::words::shortened(heading["version"].as_str().unwrap_or("?"), 20), path.clone());
             }
             let sound = line
                 .split_at_checked(17)
@@ -57,20 +64,32 @@ pub(super) fn read_all(folder: &Path, fingerprint: Fingerprint, rows: &mut [Opti
             }
         }
     }
-    Ok(())
+    match versions.iter().find(|(version, _)| *version != env!("CARGO_PKG_VERSION")) {
+Some((version, path)) if versions.len() > 1 || rows.iter().any(Option::is_none) => {
+Err(refusal(path, &format!("rewild {version} wrote this journal, and runs of two versions are never mixed; finish the study with that version")).into())
+}
+other => Ok(other.map(|it| it.0.clone())),
+}
+}
+
+fn refusal(path: &Path, cause: &str) -> Problem {
+    Problem::in_file(
+        path,
+        format!("{cause}. It is left as it is; to start afresh, choose another folder with --out, or delete this one"),
+    )
 }
 
 fn require_same(path: &Path, heading: &Value, fingerprint: Fingerprint) -> Result<(), Problem> {
-    let cause = match heading["version"].as_str().filter(|version| *version != env!("CARGO_PKG_VERSION")) {
-        _ if heading["fingerprint"] == fingerprint.to_string() => return Ok(()),
-        _ if heading["format"].as_i64() > Some(FORMAT) => "a later rewild wrote this journal; upgrade rewild".to_owned(),
-        Some(version) => format!("rewild {} wrote this journal, and runs of two versions are never mixed", crate::words::shortened(version, 20)),
-        None => "this journal has another fingerprint: the scenario, an input file, the design, the seeds or the responses have changed".to_owned(),
-    };
-    Err(Problem::in_file(
-        path,
-        format!("{cause}. It is left as it is; to start afresh, choose another folder with --out, or delete this one"),
-    ))
+    if heading["format"].as_i64() > Some(FORMAT) {
+        Err(refusal(path, "a later rewild wrote this journal; upgrade rewild"))
+    } else if heading["fingerprint"] != fingerprint.to_string() {
+        Err(refusal(
+            path,
+            "this journal has another fingerprint: the scenario, an input file, the design, the seeds or the responses have changed",
+        ))
+    } else {
+        Ok(())
+    }
 }
 
 impl Journal {

@@ -117,7 +117,14 @@ impl Runs {
         let wanted = &self.study.curves[number];
         let classes = self.classes(wanted.by, 10, self.study.variables[wanted.by].step_count().max(MOST_VALUES));
         let mut members = vec![Vec::new(); classes.values.len()];
+        // One at a time, the runs that move another `vary` would all fall on this one's own value.
+        let moves_no_other = |position: &usize| {
+            let [base, own] = [0, self.study.run_at(*position).point].map(|point| self.study.design.settings(point));
+            !matches!(self.study.design.kind, super::design::Kind::OneAtATime)
+                || (0..base.len()).all(|it| it == wanted.by || base[it].to_bits() == own[it].to_bits())
+        };
         self.positions_of(alternative)
+            .filter(moves_no_other)
             .for_each(|position| classes.of_run[position].into_iter().for_each(|class| members[class].push(position)));
         let curve = |(by, members): (Value, Vec<usize>)| {
             let mut points: Vec<[f64; 2]> = members

@@ -10,12 +10,13 @@ mod journal;
 pub(crate) mod keys;
 mod maps;
 mod read;
+mod row;
 mod runner;
 mod sensitivity;
 mod table;
 pub(crate) mod variable;
 
-pub(crate) use runner::{Placement, Shard};
+pub(crate) use runner::{Placement, Shard, Underway};
 
 use crate::models::analysis::{Question, oscillation};
 use crate::models::{Answer, Job, Model};
@@ -56,6 +57,8 @@ struct Study {
     analyses: Vec<Question>,
     folder: Option<PathBuf>,
     fingerprint: Fingerprint,
+    /// All that it reads, but for its own.
+    files: Vec<PathBuf>,
     /// For each point and alternative: about how long a run takes, beside the others.
     efforts: Vec<f32>,
     /// The most bytes that one run holds.
@@ -73,6 +76,7 @@ struct Response {
 
 struct Curves {
     x: Option<KeyPath>,
+    x_label: Option<String>,
     y: KeyPath,
     by: usize,
     is_surface: bool,
@@ -159,7 +163,36 @@ impl Study {
 
 impl StudyJob {
     pub fn solve_at(&self, placement: &Placement, progress: &Progress) -> Result<Box<dyn Answer>, Error> {
-        Ok(Box::new(answer::StudyAnswer::new(runner::run(self.0.clone(), placement, progress)?, progress)?))
+        self.begin(placement, progress)?.answer(progress)
+    }
+
+    pub fn begin(&self, placement: &Placement, progress: &Progress) -> Result<Underway, Error> {
+        Underway::begin(self.0.clone(), placement, progress)
+    }
+
+    /// The rows at these positions, as text for [`Underway::record`] on another machine.
+    pub fn do_runs(&self, positions: &[usize], progress: &Progress) -> Result<String, Error> {
+        let rows = positions
+            .iter()
+            .filter(|it| **it < self.runs())
+            .map(|it| Ok((it, self.0.finish(*it, &progress.beside())?.row)));
+        Ok(json!(rows.collect::<Result<Vec<_>, Error>>()?).to_string())
+    }
+
+    pub fn runs(&self) -> usize {
+        self.0.runs()
+    }
+
+    pub fn folder(&self) -> Option<&std::path::Path> {
+        self.0.folder.as_deref()
+    }
+
+    pub fn files(&self) -> &[PathBuf] {
+        &self.0.files
+    }
+
+    pub fn fingerprint(&self) -> String {
+        format!("{} {}", env!("CARGO_PKG_VERSION"), self.0.fingerprint)
     }
 
     /// The design, and its first runs, as `--dry-run` prints them.

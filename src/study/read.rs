@@ -56,6 +56,7 @@ pub(super) fn read(root: &Field) -> Checked<Study> {
         let mark = table.optional("mark", |it| it.position_among(&response_names, "response"))?;
         Ok(Curves {
             x: table.optional("x", path)?,
+            x_label: table.optional("x_label", Field::text)?.map(str::to_owned),
             y: path(&table.at("y"))?,
             by: by?,
             is_surface: table.at("kind").text()? == "surface",
@@ -92,6 +93,7 @@ pub(super) fn read(root: &Field) -> Checked<Study> {
         responses,
         analyses: Vec::new(),
         fingerprint: Fingerprint::default(),
+        files: Vec::new(),
         efforts: Vec::new(),
         run_memory: 0.0,
     };
@@ -99,12 +101,16 @@ pub(super) fn read(root: &Field) -> Checked<Study> {
     check_runs(&mut study).map_err(|error| root.at("scenario").refuse_file(error))?;
     let asked: Vec<_> = recorded.iter().map(|it| [it.node().get("field"), it.node().get("oscillation")]).collect();
     let traced: Vec<_> = study.curves.iter().map(|it| (it.x.as_ref().map(|it| &it.text), &it.y.text)).collect();
-    study.fingerprint =
-        study.fingerprint.with_json(&(env!("CARGO_PKG_VERSION"), repeats, study.alternatives.len(), asked, traced));
-    for file in base.draft.files_read().iter().flat_map(|file| files_of(file)) {
-        crate::input::text::copy(&file, &mut study.fingerprint)
-            .map_err(|problem| root.at("scenario").refuse_file(problem))?;
+    study.fingerprint = study.fingerprint.with_json(&(repeats, study.alternatives.len(), asked, traced));
+    study.files = base.draft.files_read().iter().flat_map(|file| files_of(file)).collect();
+    // By content alone, so that it is the same wherever the files lie.
+    let mut contents = std::collections::BTreeSet::new();
+    for file in &study.files {
+        let mut content = Fingerprint::default();
+        crate::input::text::copy(file, &mut content).map_err(|problem| root.at("scenario").refuse_file(problem))?;
+        contents.insert(content.0);
     }
+    study.fingerprint = study.fingerprint.with_json(&contents);
     Ok(study)
 }
 
@@ -169,8 +175,11 @@ fn check_runs(study: &mut Study) -> Result<(), Error> {
         (study.alternatives.len(), Vec::new(), 0f64, Fingerprint::default());
     let check = |number: usize| {
         let run = Run { point: number / alternatives, repeat: 0, alternative: number % alternatives };
-        let accepted = study.scenario_of(run).map_err(|error| at(&study.point_in_words(run), error))?;
-        Ok((Fingerprint::default().with_json(&accepted.resolved), accepted.model.effort(), accepted.model.memory()))
+        let checked = study
+            .draft_of(run)
+            .and_then(|draft| Ok((draft.fingerprint(), study.alternatives[run.alternative].1.accept(&draft)?.model)));
+        let (fingerprint, job) = checked.map_err(|error| at(&study.point_in_words(run), error))?;
+        Ok((fingerprint, job.effort(), job.memory()))
     };
     let scenarios = study.design.points * alternatives;
     let batch = |(): &mut (), numbers: std::ops::Range<usize>| numbers.map(check).collect::<Result<Vec<_>, Error>>();

@@ -1,20 +1,16 @@
 //! Does the runs that are missing, costliest first, and journals each as it ends.
 
+use super::Study;
+use super::answer::StudyAnswer;
 use super::journal::{self, Journal};
+use super::row::Finished;
 use super::table::{Row, Runs};
-use super::{Response, Study};
 use crate::models::Answer;
-use crate::models::analysis::oscillation::{MOST_POINTS, Oscillation};
 use crate::report::folder::Folder;
-use crate::scenario::KeyPath;
 use crate::{Error, Problem, Progress};
-use serde_json::{Value, json};
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
-
-/// Of each run's warnings, this many are kept.
-const MOST_WARNINGS: usize = 3;
 
 /// A share of the runs.
 #[derive(Clone, Copy, Debug)]
@@ -65,115 +61,7 @@ impl std::fmt::Display for Shard {
     }
 }
 
-/// A finished run, with what was wrong with each response and curve; `None` if the run failed.
-struct Finished {
-    row: Row,
-    faults: Option<Vec<Option<Problem>>>,
-}
-
-impl Response {
-    pub(super) fn cycles(&self, answer: &dyn Answer, progress: &Progress) -> Result<Option<Oscillation>, Error> {
-        let Some((species, settings)) = &self.oscillation else { return Ok(None) };
-        let totals = answer
-            .yearly_totals(&species.text)
-            .ok_or_else(|| species.problem("the scenario simulates no species of this name"))?;
-        if totals.len() > MOST_POINTS {
-            return Err(species.problem(&format!("cycles can be sought in at most {MOST_POINTS} years")).into());
-        }
-        let series: Vec<_> = (0..totals[0].len())
-            .map(|it| (format!("replicate {}", it + 1), totals.iter().map(|year| Some(year[it])).collect()))
-            .collect();
-        settings.examine(&(0..totals.len()).map(|year| year as f64).collect::<Vec<_>>(), &series, progress).map(Some)
-    }
-
-    fn tests_as(&self, other: &Response) -> bool {
-        self.oscillation
-            .as_ref()
-            .zip(other.oscillation.as_ref())
-            .is_some_and(|(a, b)| a.0.text == b.0.text && a.1 == b.1)
-    }
-}
-
-fn single(path: &KeyPath, result: &Value) -> Result<Value, Problem> {
-    match path.in_result(result)? {
-        Value::Array(_) => {
-            Err(path.problem("this is a list; pick one item, as [0] or [-1], or trace it with [[curves]]"))
-        }
-        Value::Object(fields) => {
-            Err(path
-                .problem(&format!("this is a group of fields; go on to {}", crate::words::listed(fields.keys(), "or"))))
-        }
-        value => Ok(value.clone()),
-    }
-}
-
-fn numbers(path: &KeyPath, result: &Value) -> Result<Vec<Option<f64>>, Problem> {
-    match path.in_result(result)? {
-        Value::Null => Ok(Vec::new()),
-        Value::Array(items) if items.iter().all(|it| it.is_number() || it.is_null() || it.is_boolean()) => {
-            Ok(items.iter().map(super::table::as_number).collect())
-        }
-        _ => Err(path.problem("expected a list of numbers there")),
-    }
-}
-
 impl Study {
-    fn finish(&self, position: usize, progress: &Progress) -> Result<Finished, Error> {
-        let solved =
-            self.scenario_of(self.run_at(position)).and_then(|it| Ok((it.model.solve(progress)?, it.warnings)));
-        // A plan that is cut short still answers, but that is no finished run.
-        progress.check()?;
-        let (answer, warnings) = match solved {
-            Ok(solved) => solved,
-            Err(error) => {
-                let message =
-                    if let Error::Refused(problems) = &error { problems[0].message.clone() } else { error.to_string() };
-                return Ok(Finished {
-                    row: Row {
-                        values: vec![Value::Null; self.responses.len()],
-                        error: Some(message),
-                        ..Row::default()
-                    },
-                    faults: None,
-                });
-            }
-        };
-        let (result, mut tests, mut faults) = (answer.result(), Vec::<Result<Value, Problem>>::new(), Vec::new());
-        let mut row = Row {
-            warnings: warnings.into_iter().chain(answer.warnings()).take(MOST_WARNINGS).collect(),
-            ..Row::default()
-        };
-        for (number, response) in self.responses.iter().enumerate() {
-            let first = self.responses.iter().position(|it| it.tests_as(response)).unwrap_or(number);
-            tests.push(match (first == number).then(|| response.cycles(&*answer, progress)).transpose() {
-                Ok(test) => Ok(json!(test)),
-                Err(Error::Refused(mut problems)) => Err(problems.remove(0)),
-                Err(other) => return Err(other),
-            });
-            let value = tests[first]
-                .as_ref()
-                .map_err(Problem::clone)
-                .and_then(|test| single(&response.field, if test.is_null() { &result } else { test }));
-            faults.push(value.as_ref().err().cloned());
-            row.values.push(value.unwrap_or_default());
-        }
-        for curves in &self.curves {
-            let points = numbers(&curves.y, &result).and_then(|y| {
-                let x = curves
-                    .x
-                    .as_ref()
-                    .map_or_else(|| Ok((0..y.len()).map(|it| Some(it as f64)).collect()), |x| numbers(x, &result))?;
-                if x.len() != y.len() && !y.is_empty() {
-                    return Err(curves.y.problem(&format!("this list has {} items, but `x` has {}", y.len(), x.len())));
-                }
-                Ok(x.into_iter().zip(y).filter_map(|(x, y)| Some([x?, y?])).collect())
-            });
-            faults.push(points.as_ref().err().cloned());
-            row.curves.push(points.unwrap_or_default());
-        }
-        Ok(Finished { row, faults: Some(faults) })
-    }
-
     fn effort(&self, position: usize) -> f64 {
         let run = self.run_at(position);
         self.efforts[run.point * self.alternatives.len() + run.alternative].into()
@@ -208,52 +96,98 @@ impl Study {
     }
 }
 
-pub(super) fn run(study: Arc<Study>, placement: &Placement, progress: &Progress) -> Result<Runs, Error> {
-    let (mut runs, folder) = (Runs::empty(study.clone()), placement.folder.as_deref().or(study.folder.as_deref()));
-    let read =
-        |rows: &mut [Option<Row>]| folder.map_or(Ok(()), |folder| journal::read_all(folder, study.fingerprint, rows));
-    read(&mut runs.rows)?;
-    let (mut waiting, output): (Vec<usize>, _) = (
-        (0..study.runs()).filter(|it| placement.shard.has(*it) && runs.rows[*it].is_none()).collect(),
-        folder.filter(|_| !placement.is_trial),
-    );
-    output.map(|folder| Folder::open(folder, &[])).transpose()?;
-    waiting.sort_by(|a, b| study.effort(*b).total_cmp(&study.effort(*a)));
-    let is_fresh = !waiting.is_empty() && runs.rows.iter().flatten().all(|row| row.error.is_some());
-    let tried = if is_fresh { study.try_fields(&mut waiting, progress)? } else { Vec::new() };
+/// A study whose journal is open.
+pub(crate) struct Underway {
+    runs: Runs,
+    /// The positions that were missing at the start, costliest first.
+    pub waiting: Vec<usize>,
+    journal: Option<Journal>,
+    /// Where journals are read from.
+    source: Option<PathBuf>,
+}
 
-    let journal = output
-        .filter(|_| is_fresh || !waiting.is_empty())
-        .map(|folder| Journal::open(folder, placement.shard, study.fingerprint))
-        .transpose()?;
-    let (record, next) = (Mutex::new((journal, &mut runs.rows)), AtomicUsize::new(0));
-    let keep = |position: usize, row: Row| {
-        let (journal, rows) = &mut *record.lock().unwrap_or_else(PoisonError::into_inner);
-        if journal.as_mut().is_some_and(|journal| !journal.add(position, &row)) {
-            next.fetch_max(waiting.len(), Relaxed);
+impl Underway {
+    pub(super) fn begin(study: Arc<Study>, placement: &Placement, progress: &Progress) -> Result<Underway, Error> {
+        let source = placement.folder.clone().or(study.folder.clone());
+        let runs = Runs { folder: source.clone().filter(|_| !placement.is_trial), ..Runs::empty(study.clone()) };
+        let mut it = Underway { runs, waiting: Vec::new(), journal: None, source };
+        it.read_journals()?;
+        it.runs.folder.as_deref().map(|folder| Folder::open(folder, &[])).transpose()?;
+        it.waiting =
+            (0..study.runs()).filter(|run| placement.shard.has(*run) && it.runs.rows[*run].is_none()).collect();
+        if it.waiting.is_empty() {
+            return Ok(it);
         }
-        rows[position] = Some(row);
-    };
-    tried.into_iter().for_each(|(position, row)| keep(position, row));
-    let unit = waiting.iter().map(|it| study.effort(*it)).sum::<f64>() / 1e12;
-    progress.begin(1e12 as usize);
-    // A run for each thread. Towards the end, idle threads help with the replicates of those that are left.
-    let ends = rayon::broadcast(|_| {
-        while let Some(&position) = waiting.get(next.fetch_add(1, Relaxed)) {
-            keep(position, study.finish(position, &progress.beside())?.row);
-            progress.advance((study.effort(position) / unit) as usize)?;
+        it.waiting.sort_by(|a, b| study.effort(*b).total_cmp(&study.effort(*a)));
+        let is_fresh = it.runs.rows.iter().flatten().all(|row| row.error.is_some());
+        let tried = if is_fresh { study.try_fields(&mut it.waiting, progress)? } else { Vec::new() };
+        it.journal = it
+            .runs
+            .folder
+            .as_deref()
+            .map(|folder| Journal::open(folder, placement.shard, study.fingerprint))
+            .transpose()?;
+        it.keep_all(tried).map(|()| it)
+    }
+
+    fn read_journals(&mut self) -> Result<(), Error> {
+        if let Some(folder) = &self.source {
+            self.runs.other_version = journal::read_all(folder, self.runs.study.fingerprint, &mut self.runs.rows)?;
         }
         Ok(())
-    });
-    record.into_inner().unwrap_or_else(PoisonError::into_inner).0.map_or(Ok(()), Journal::close)?;
-    ends.into_iter().collect::<Result<(), Error>>()?;
-    if !runs.is_complete() {
-        // Other shards may have finished meanwhile.
-        read(&mut runs.rows)?;
     }
-    if let Some(folder) = output.filter(|_| runs.is_complete()) {
-        Folder::open(folder, &[])?.add(&runs.files()?, progress)?;
+
+    fn close_journal(&mut self) -> Result<(), Error> {
+        self.journal.take().map_or(Ok(()), Journal::close)
     }
-    runs.folder = output.map(PathBuf::from);
-    Ok(runs)
+
+    /// Says whether it is safe to go on.
+    fn keep(&mut self, position: usize, row: Row) -> bool {
+        let is_safe = self.journal.as_mut().is_none_or(|journal| journal.add(position, &row));
+        self.runs.rows[position] = Some(row);
+        is_safe
+    }
+
+    fn keep_all(&mut self, rows: Vec<(usize, Row)>) -> Result<(), Error> {
+        let unwritten =
+            rows.into_iter().map(|(position, row)| self.keep(position, row)).filter(|is_safe| !is_safe).count();
+        if unwritten > 0 { self.close_journal() } else { Ok(()) }
+    }
+
+    /// Takes in rows that were made on another machine.
+    pub fn record(&mut self, rows: &str) -> Result<(), Error> {
+        let rows = serde_json::from_str::<Vec<(usize, Row)>>(rows)
+            .ok()
+            .filter(|rows| rows.iter().all(|it| it.0 < self.runs.rows.len()));
+        self.keep_all(rows.ok_or_else(|| Error::Failed("a worker sent rows that are not this study's".to_owned()))?)
+    }
+
+    /// Does here whatever is still missing.
+    pub fn answer(mut self, progress: &Progress) -> Result<Box<dyn Answer>, Error> {
+        let (study, next) = (self.runs.study.clone(), AtomicUsize::new(0));
+        let waiting: Vec<usize> = self.waiting.iter().copied().filter(|it| self.runs.rows[*it].is_none()).collect();
+        let (unit, shared) = (waiting.iter().map(|it| study.effort(*it)).sum::<f64>() / 1e12, Mutex::new(&mut self));
+        progress.begin(1e12 as usize);
+        // A run for each thread. Towards the end, idle threads help with the replicates of those that are left.
+        let ends = rayon::broadcast(|_| {
+            while let Some(&position) = waiting.get(next.fetch_add(1, Relaxed)) {
+                let row = study.finish(position, &progress.beside())?.row;
+                if !shared.lock().unwrap_or_else(PoisonError::into_inner).keep(position, row) {
+                    next.fetch_max(waiting.len(), Relaxed);
+                }
+                progress.advance((study.effort(position) / unit) as usize)?;
+            }
+            Ok(())
+        });
+        self.close_journal()?;
+        ends.into_iter().collect::<Result<(), Error>>()?;
+        if !self.runs.is_complete() {
+            // Other shards may have finished meanwhile.
+            self.read_journals()?;
+        }
+        if let Some(folder) = self.runs.folder.as_deref().filter(|_| self.runs.is_complete()) {
+            Folder::open(folder, &[])?.add(&self.runs.files()?, progress)?;
+        }
+        Ok(Box::new(StudyAnswer::new(self.runs, progress)?))
+    }
 }

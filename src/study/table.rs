@@ -29,6 +29,8 @@ pub(super) struct Runs {
     /// `None` for those not yet done.
     pub rows: Vec<Option<Row>>,
     pub folder: Option<PathBuf>,
+    /// The version of rewild that made the rows, if it is not this one.
+    pub other_version: Option<String>,
 }
 
 /// Yes and no count as 1 and 0.
@@ -45,7 +47,7 @@ impl Study {
 
 impl Runs {
     pub fn empty(study: Arc<Study>) -> Runs {
-        Runs { rows: vec![None; study.runs()], study, folder: None }
+        Runs { rows: vec![None; study.runs()], study, folder: None, other_version: None }
     }
 
     pub fn is_complete(&self) -> bool {

@@ -88,7 +88,7 @@ fn awkward_names_and_other_models_draw_cleanly() {
 #[test]
 #[ignore = "needs Chromium"]
 fn studies_analyses_and_plans_draw_cleanly() {
-    for example in ["nests", "robin-plan", "wolf-regimes", "oryx-growth", "breeding-costs"] {
+    for example in ["nests", "ibex", "robin-plan", "wolf-regimes", "oryx-growth", "breeding-costs"] {
         inspect(&text_of(&format!("examples/{example}.toml")), &[]);
     }
     inspect(&text_of("examples/ferret-options.toml"), &["simulation={replicates=5, repeats=2}"]);

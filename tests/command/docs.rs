@@ -37,15 +37,20 @@ fn the_commands_shown_print_what_is_shown_and_draw_the_figures_shown() {
             assert!(shown.lines().all(|line| printed.contains(line)), "rewild {command} now prints:\n{printed}");
         }
     }
+    let study = Folder::with("pigeon.toml", text_of("examples/pigeon.toml"))
+        .and("s.toml", blocks(&text_of("docs/study.md"), "toml").collect::<String>());
+    assert_eq!(study.json("s.toml", &["design.points=3"])["result"]["comparison"]["risk"]["best"], "release");
     for block in blocks(&text_of("docs/tutorial.md"), "toml") {
         assert!(
             tutorial_files.iter().any(|file| std::fs::read_to_string(file.path()).unwrap().contains(block)),
             "{block}"
         );
     }
-    for (shown, drawn) in
-        [("ferret-abundance", "ferret-report/figures/abundance-1"), ("wallaby-risk", "wallaby-report/figures/risk-1")]
-    {
+    for (shown, drawn) in [
+        ("ferret-abundance", "ferret-report/figures/abundance-1"),
+        ("wallaby-risk", "wallaby-report/figures/risk-1"),
+        ("robin-frontier", "robin-report/figures/frontier"),
+    ] {
         assert_current(
             &format!("docs/figures/{shown}.svg"),
             &std::fs::read_to_string(folder.path(&format!("{drawn}.svg"))).unwrap(),

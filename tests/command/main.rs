@@ -3,7 +3,9 @@
 mod analysis;
 mod bad_input;
 mod browser;
+mod damage;
 mod docs;
+mod estimate;
 mod first_steps;
 mod gdal;
 mod landscape;
@@ -11,6 +13,7 @@ mod outbreak;
 mod plan;
 mod predator_control;
 mod projection;
+mod promises;
 mod ramas;
 mod release_timing;
 mod repeatable;

@@ -56,7 +56,10 @@ fn a_target_is_met_cheaply() {
 /// The search is kept small and noisy, so that its own figures would flatter the winner.
 #[test]
 fn the_interval_of_the_best_plan_covers_its_exact_risk() {
-    let folder = plan("budget = 100\nsearch = { effort = 2000 }\nsimulation = { replicates = 400 }", CHOICES);
+    let folder = plan(
+        "budget = 100\nsearch = { effort = 1000 }\nsimulation = { replicates = 400 }",
+        &CHOICES.replace("12]", "8]"),
+    );
     let covers = |seed: &usize| {
         let best = &folder.json("s.toml", &[&format!("simulation.seed={seed}")])["result"]["best"];
         let interval = numbers(&best["objective_interval"]);
@@ -105,7 +108,7 @@ fn idle_choices_free_actions_and_misspelt_paths_are_named() {
 fn ctrl_c_prints_the_best_so_far() {
     let folder = plan("budget = 155\nsearch = { effort = 200000000 }", CHOICES);
     let mut command =
-        folder.command(&["run", "s.toml", "--json", "--threads", "1", "--set", "set.'simulation.years'=20"]);
+        folder.command(&["run", "s.toml", "--json", "--threads", "1", "--set", "set.simulation.years=20"]);
     let child = command.stdout(std::process::Stdio::piped()).spawn().unwrap();
     std::thread::sleep(std::time::Duration::from_secs(4));
     let ended = interrupt(child);

@@ -113,10 +113,13 @@ fn a_full_disk_loses_no_finished_run() {
     assert!(limited.status.code() == Some(1) && message.contains("The runs in it are safe"), "{message}");
     let rescued = message.split("The last runs are in ").nth(1).unwrap().split(';').next().unwrap();
     std::fs::rename(rescued, folder.path("s/rescued.journal")).unwrap();
-    let lines = |name: &str| std::fs::read_to_string(folder.path(name)).unwrap().matches("]\n").count();
+    let is_whole =
+        |line: &&str| line.split_once(' ').is_some_and(|it| serde_json::from_str::<(usize, Value)>(it.1).is_ok());
+    let lines = |name: &str| std::fs::read_to_string(folder.path(name)).unwrap().lines().filter(is_whole).count();
     let kept = lines("s/shard-1-of-1.journal");
     folder.printed(&["run", "s.toml"]);
-    assert!(kept > 10 && lines("s/shard-1-of-1.journal") + lines("s/rescued.journal") == 300, "a run was done twice");
+    assert!(kept > 10);
+    assert_eq!(lines("s/shard-1-of-1.journal") + lines("s/rescued.journal"), 300, "no run is done twice");
     folder.printed(&["run", "s.toml", "--set", "output.folder=alone"]);
     assert_eq!(runs(&folder, "s"), runs(&folder, "alone"));
 }

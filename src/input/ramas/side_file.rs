@@ -10,8 +10,13 @@ fn find(model: &Path, name: &str) -> Option<PathBuf> {
     crate::input::text::find_ignoring_case(&model.with_file_name(name.rsplit(['\\', '/']).next()?))
 }
 
-/// The series in the file that `line` of the model names. Only the first `needed` lines have to be sound.
-pub(crate) fn read_series(model: &Path, line: usize, name: &str, needed: usize) -> Result<Vec<f64>, Problem> {
+/// The file that `line` of the model names, and its series. Only the first `needed` lines have to be sound.
+pub(crate) fn read_series(
+    model: &Path,
+    line: usize,
+    name: &str,
+    needed: usize,
+) -> Result<(PathBuf, Vec<f64>), Problem> {
     let missing = || {
         Problem::in_file(model, format!("the side file {name} is missing; put it in the same folder as the model"))
             .at_line(line)
@@ -35,7 +40,7 @@ pub(crate) fn read_series(model: &Path, line: usize, name: &str, needed: usize) 
     if values.is_empty() {
         Err(Problem::in_file(&path, "the file is empty; expected one number on each line"))
     } else {
-        Ok(values)
+        Ok((path, values))
     }
 }
 

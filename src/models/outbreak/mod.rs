@@ -11,9 +11,8 @@ pub(crate) use scenario::Outbreak;
 
 use super::{Answer, Example, Job, Model};
 use crate::report::Section;
-use crate::scenario::Draft;
+use crate::scenario::{Checked, Draft, Field};
 use crate::{Error, Progress};
-use std::path::Path;
 
 pub(super) const MODEL: Model = Model {
     name: "outbreak",
@@ -29,10 +28,15 @@ pub(super) const MODEL: Model = Model {
 
 impl Outbreak {
     /// Reads the scenario that another one refers to.
-    pub(crate) fn open(path: &Path) -> Result<Outbreak, Error> {
-        let draft = Draft::from_toml(Some(path), crate::input::text::read(path)?)?;
-        draft.model(&[MODEL.name])?;
-        Ok(draft.accept(MODEL.keys, scenario::read)?.model)
+    pub(crate) fn open(file: &Field) -> Checked<Outbreak> {
+        let path = file.file()?;
+        let read = || {
+            let draft = Draft::from_toml(Some(&path), crate::input::text::read(&path)?)?;
+            file.include(&draft);
+            draft.model(&[MODEL.name])?;
+            Ok::<_, Error>(draft.accept(MODEL.keys, scenario::read)?.model)
+        };
+        read().map_err(|error| file.refuse_file(error))
     }
 }
 

@@ -7,6 +7,7 @@ mod marks;
 mod outline;
 pub(super) mod panels;
 mod shades;
+pub(crate) mod shapes;
 mod ticks;
 
 use super::figure::{Drawing, Figure};

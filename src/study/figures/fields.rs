@@ -102,7 +102,11 @@ pub(super) fn curves(runs: &Runs, number: usize) -> Figure {
     let (study, wanted) = (&runs.study, &runs.study.curves[number]);
     let last_word = |path: &str| crate::words::capitalised(path.rsplit('.').next().unwrap_or(path));
     let (across, height, by) = (
-        wanted.x.as_ref().map_or("Position in the list".to_owned(), |it| last_word(&it.text)),
+        wanted
+            .x_label
+            .clone()
+            .or(wanted.x.as_ref().map(|it| last_word(&it.text)))
+            .unwrap_or("Position in the list".to_owned()),
         last_word(&wanted.y.text),
         &study.variables[wanted.by].name,
     );

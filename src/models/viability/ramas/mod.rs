@@ -26,18 +26,31 @@ struct Translator<'a> {
     stage_names: Vec<String>,
     for_reading: bool,
     warnings: Vec<String>,
+    side_files: std::cell::RefCell<Vec<std::path::PathBuf>>,
 }
 
 /// Stands for density dependence by a user's DLL, in a scenario that is to be read but cannot be run.
 const USER_DEFINED: &str = "user_defined";
 
-/// The scenario, and warnings about it. A DLL is refused unless the scenario is only `for_reading`.
-pub(crate) fn translate(path: &Path, model: &RamasModel, for_reading: bool) -> Translated<(Node, Vec<String>)> {
+/// The scenario, warnings about it, and its side files. A DLL is refused unless the scenario is only `for_reading`.
+pub(crate) fn translate(
+    path: &Path,
+    model: &RamasModel,
+    for_reading: bool,
+) -> Translated<(Node, Vec<String>, Vec<std::path::PathBuf>)> {
     let patch_names = distinct(model.populations.iter().map(|population| population.name.clone()), "population");
     let stage_names = distinct(model.stages.iter().map(|stage| stage.name.clone()), "stage");
-    let mut translator = Translator { path, model, patch_names, stage_names, for_reading, warnings: Vec::new() };
+    let mut translator = Translator {
+        path,
+        model,
+        patch_names,
+        stage_names,
+        for_reading,
+        warnings: Vec::new(),
+        side_files: Default::default(),
+    };
     let root = translator.scenario()?;
-    Ok((root, translator.warnings))
+    Ok((root, translator.warnings, translator.side_files.take()))
 }
 
 /// RAMAS allows names to be empty or to repeat; a scenario does not.
@@ -120,7 +133,8 @@ impl Translator<'_> {
             Entry::Number(number) => Node::from(number * factor),
             Entry::File(name) => {
                 let head_start = self.model.populations.iter().flat_map(|it| it.steps_since_strike).max().unwrap_or(0);
-                let values = read_series(self.path, line, name, self.model.steps.value + head_start)?;
+                let (file, values) = read_series(self.path, line, name, self.model.steps.value + head_start)?;
+                self.side_files.borrow_mut().push(file);
                 Node::empty_table().with(clock, values.into_iter().map(|value| value * factor).collect::<Node>())
             }
         };

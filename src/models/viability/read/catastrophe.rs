@@ -88,7 +88,7 @@ fn mortality(table: &Field, setting: Setting) -> Checked<Mortality> {
     let Some(field) = table.get("outbreak") else {
         return setting.stages.numbers(&table.at("mortality")).map(Mortality::ByStage);
     };
-    let outbreak = Outbreak::open(&field.file()?).map_err(|error| field.refuse_file(error))?;
+    let outbreak = Outbreak::open(&field)?;
     let unusable = field.problem(
         "no replicate of this outbreak became an epizootic, so it gives no mortality; give `mortality` instead",
     );

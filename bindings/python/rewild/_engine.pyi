@@ -1,0 +1,6 @@
+VERSION: str
+
+class Session:
+    def ask(self, request: str) -> str: ...
+
+def run_command(arguments: list[str]) -> int: ...

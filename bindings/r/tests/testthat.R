@@ -1,0 +1,4 @@
+library(testthat)
+library(rewild)
+
+test_check("rewild")
