@@ -22,6 +22,7 @@
 //!
 //! Runs use rayon's current thread pool; the answer is the same on any number of threads.
 
+mod catalogue;
 mod cli;
 mod error;
 mod estimate;

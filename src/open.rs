@@ -1,10 +1,11 @@
 //! The way in: a file or text becomes a checked scenario of some model.
 
+use crate::catalogue::MODELS;
 use crate::input::{ramas, text};
-use crate::models::{Job, MODELS, Model, Opened, not_ramas, viability};
+use crate::models::{Job, Model, Opened, not_ramas, viability};
 use crate::report::Section;
 use crate::scenario::{Accepted, Draft, Node, Value, write};
-use crate::study::Placement;
+use crate::study::{Placement, StudyJob};
 use crate::{Error, Outcome, Progress};
 use std::path::Path;
 use std::sync::Arc;
@@ -133,8 +134,8 @@ impl Scenario {
 
     /// Only a study heeds the placement.
     pub(crate) fn run_at(&self, placement: &Placement, progress: &Progress) -> Result<Outcome, Error> {
-        let answer =
-            self.job.as_study().map_or_else(|| self.job.solve(progress), |study| study.solve_at(placement, progress));
+        let answer = StudyJob::of(&*self.job)
+            .map_or_else(|| self.job.solve(progress), |study| study.solve_at(placement, progress));
         Ok(Outcome::new(self.origin.clone(), answer?))
     }
 }

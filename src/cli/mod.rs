@@ -7,7 +7,7 @@ mod starters;
 mod terminal;
 
 use crate::report::{MAIN_FILES, folder::Folder};
-use crate::study::{Placement, Shard};
+use crate::study::{Placement, Shard, StudyJob};
 use crate::{Error, Problem, Scenario};
 use clap::{Args, CommandFactory, Parser, Subcommand};
 use std::ffi::OsString;
@@ -129,7 +129,7 @@ impl Input {
 fn run(options: &Run) -> Result<(), Error> {
     options.input.with_scenario(|scenario| {
         let shard = options.shard.unwrap_or_default();
-        match (scenario.job.as_study(), options.row) {
+        match (StudyJob::of(&*scenario.job), options.row) {
             (Some(study), Some(row)) => return terminal::print(&study.row(row)?),
             (Some(study), None) if options.dry_run => return terminal::print(&study.preview(shard, options.json)),
             (None, row) if row.is_some() || options.dry_run || options.shard.is_some() => {

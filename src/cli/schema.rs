@@ -1,7 +1,8 @@
 //! `rewild schema`.
 
+use crate::catalogue::MODELS;
 use crate::error::nearest_name;
-use crate::models::{MODELS, Model};
+use crate::models::Model;
 use crate::scenario::keys::Form;
 use crate::scenario::schema::{json_schema, reference};
 use crate::words::listed;

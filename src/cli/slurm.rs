@@ -2,6 +2,7 @@
 
 use super::{Input, terminal};
 use crate::report::folder::Folder;
+use crate::study::StudyJob;
 use crate::words::counted;
 use crate::{Error, Problem, Progress, Scenario};
 use std::ffi::OsStr;
@@ -48,7 +49,7 @@ fn program(called: &OsStr) -> Result<String, Error> {
 impl Slurm {
     pub fn prepare(&self, scenario: &Scenario, called: &OsStr) -> Result<(), Error> {
         let refusal = || Problem::in_file(&self.input.scenario, "only a study can be shared among Slurm jobs");
-        let study = scenario.job.as_study().ok_or_else(refusal)?;
+        let study = StudyJob::of(&*scenario.job).ok_or_else(refusal)?;
         let folder = self.out.as_deref().or(study.folder()).ok_or_else(refusal)?;
         let (place, version) = (absolute(folder)?, env!("CARGO_PKG_VERSION"));
         let (shards, threads) =

@@ -2,7 +2,7 @@
 
 use super::terminal;
 use crate::Error;
-use crate::models::examples;
+use crate::catalogue::examples;
 use crate::report::folder::write_new;
 use std::path::Path;
 
@@ -14,7 +14,7 @@ pub(super) fn new(name: Option<&str>, folder: &Path) -> Result<(), Error> {
             lines.collect::<String>()
         ));
     };
-    say_written(&crate::models::write_example(name, folder)?)
+    say_written(&crate::catalogue::write_example(name, folder)?)
 }
 
 pub(super) fn import(file: &Path, folder: &Path) -> Result<(), Error> {

@@ -1,200 +1,16 @@
 //! The estimates as `viability` keys and `study` tables: whole scenarios where the records suffice, else lines to paste.
 
-use super::growth::{Fit, Form, Growth};
+use super::fragment::{Fragment, list, rounded};
 use super::rates::{Rate, Variation};
-use super::records::Counts;
 use super::{Estimates, Fieldwork};
 use crate::Error;
 use crate::report::folder::File;
-use crate::scenario::write::{comment, entry};
-use crate::scenario::{FORMAT, Node};
-use crate::words::{amount, counted, exact};
-use libm::{exp, expm1, log};
+use crate::scenario::Node;
+use crate::scenario::write::comment;
+use crate::words::{amount, exact};
 
-const YEARS: usize = 50;
-/// The most that `viability` takes, and that a study can vary.
+/// The most that `viability` takes.
 const MOST_STAGES: usize = 200;
-const MOST_VARIED: usize = 128;
-
-/// Keys of a `[[species]]`, and the `[[vary]]` tables of their intervals.
-#[derive(Clone, Default)]
-struct Draft {
-    species: String,
-    keys: String,
-    varied: Vec<String>,
-}
-
-/// Digits beyond these would only pretend to precision.
-fn rounded(value: f64) -> f64 {
-    format!("{value:.5e}").parse().unwrap_or(value)
-}
-
-fn list(values: impl IntoIterator<Item = f64>) -> Node {
-    values.into_iter().map(|it| Node::from(rounded(it))).collect()
-}
-
-/// Of a lognormal factor whose logarithm has this variance.
-fn variation(variance: f64) -> f64 {
-    expm1(variance.min(50.0)).sqrt()
-}
-
-impl Draft {
-    fn say(&mut self, text: &str) {
-        self.keys += &comment(text);
-    }
-
-    fn set(&mut self, key: &str, value: impl Into<Node>) {
-        self.keys += &entry(key, &value.into());
-    }
-
-    fn vary(&mut self, name: &str, key: &str, range: Option<[f64; 2]>) {
-        self.vary_paths(name, format!("species.{}.{key}", self.species).as_str().into(), range);
-    }
-
-    fn vary_paths(&mut self, name: &str, paths: Node, range: Option<[f64; 2]>) {
-        let range = range.filter(|[low, high]| rounded(*low) < rounded(*high));
-        self.varied.extend(range.map(|range| {
-            format!(
-                "\n[[vary]]\n{}{}{}",
-                entry("name", &name.into()),
-                entry("key", &paths),
-                entry("range", &list(range))
-            )
-        }));
-    }
-
-    fn block(&self) -> String {
-        format!("\n[[species]]\n{}{}", entry("name", &self.species.as_str().into()), self.keys)
-    }
-
-    fn begin_with(&mut self, animals: f64, source: &str) {
-        self.say(source);
-        self.set("initial", rounded(animals));
-        self.say("This is no estimate: choose the number below which you would call the population lost.");
-        self.set(
-            "quasi_extinction_threshold",
-            if animals < 8.0 { rounded(animals / 4.0) } else { (animals / 4.0).ceil().min(20.0) },
-        );
-    }
-
-    /// A scenario, and a study of it if anything has an interval.
-    fn whole(&self, [scenario, study]: [&str; 2], source: &str, has_chance: bool) -> Vec<(String, String)> {
-        let opening = |model: &str, title: &str| {
-            format!("format = {FORMAT}\nmodel = \"{model}\"\n{}", entry("title", &title.into()))
-        };
-        let noise = if has_chance {
-            ""
-        } else {
-            "# The counts' variance already holds the chance of births and deaths.\ndemographic_noise = false\n"
-        };
-        let text = format!(
-            "{}\n[simulation]\nyears = {YEARS}\n{noise}{}",
-            opening("viability", &format!("From {source}")),
-            self.block()
-        );
-        let response =
-            format!("\n[[response]]\nname = \"risk\"\nfield = \"species.{}.quasi_extinction_risk\"\n", self.species);
-        let varied = (!self.varied.is_empty()).then(|| {
-            let note = comment("Each range is a 95% interval, tried evenly and apart from the others.");
-            let tables = self.varied[..self.varied.len().min(MOST_VARIED)].concat();
-            let analysis = "\n[[analysis]]\nresponse = \"risk\"\nforest = {}\n";
-            (
-                study.to_owned(),
-                format!(
-                    "{}scenario = \"{scenario}\"\n\n{note}{tables}{response}{analysis}",
-                    opening("study", &format!("How sure is the risk from {source}?"))
-                ),
-            )
-        });
-        [(scenario.to_owned(), text)].into_iter().chain(varied).collect()
-    }
-
-    /// One stage that replaces itself each year, so that its fecundity is the growth rate.
-    fn growth(&mut self, growth: &Growth, counts: &Counts, file: &str) {
-        let (sparse, variance, rates, variances) = match growth.best_fit() {
-            Some(fit) => (
-                log(fit.max_growth_rate),
-                fit.residual_variance,
-                fit.max_growth_rate_interval.map(|it| it.map(log)),
-                fit.residual_variance_interval,
-            ),
-            None => (growth.mean_log_growth, growth.variance, Some(growth.interval), growth.variance_interval),
-        };
-        let mean = |sparse: f64| exp(sparse + variance / 2.0).min(1e6);
-        let form = growth.best.map_or("the trend".to_owned(), |form| format!("the best form, \"{}\"", form.names().0));
-        self.say(&format!(
-            "From the {} in {file}, by {form}. One stage replaces itself each year, so its fecundity is the growth rate. The estimate, {}, \
-             is that of a typical year; the simulation takes the mean over years, which is higher by exp(variance / 2).",
-            counted(counts.0.len(), "count"),
-            exact(rounded(exp(sparse)))
-        ));
-        self.set("survival", 0.0);
-        self.set("fecundity", rounded(mean(sparse)));
-        self.say(&format!("This gives the logarithm of growth a variance of {}.", exact(rounded(variance))));
-        self.set("environment.fecundity_cv", rounded(variation(variance)));
-        self.vary("variation", "environment.fecundity_cv", Some(variances.map(variation)));
-        match growth.best_fit() {
-            Some(fit @ Fit { carrying_capacity: Some(capacity), .. }) => {
-                let raised = if fit.form == Form::Ricker {
-                    log(mean(sparse)) / sparse
-                } else {
-                    (mean(sparse) - 1.0) / expm1(sparse)
-                };
-                let above_one = |sparse: f64| mean(sparse).max(1.00001);
-                self.set("density.kind", fit.form.names().0);
-                self.set("density.max_growth_rate", rounded(above_one(sparse)));
-                self.say(&format!(
-                    "Raised likewise from {}, so that a typical year has no growth at that number.",
-                    exact(rounded(*capacity))
-                ));
-                self.set("carrying_capacity", rounded((capacity * raised).min(1e15)));
-                self.vary("max_growth_rate", "density.max_growth_rate", rates.map(|it| it.map(above_one)));
-                self.vary(
-                    "carrying_capacity",
-                    "carrying_capacity",
-                    fit.carrying_capacity_interval.map(|it| it.map(|end| (end * raised).min(1e15))),
-                );
-            }
-            _ => {
-                self.say("No estimate: the counts show no limit, so this ceiling only keeps lucky futures from growing without end.");
-                self.set(
-                    "carrying_capacity",
-                    rounded((1000.0 * counts.0.iter().map(|it| it[1]).fold(0.0, f64::max)).min(1e14)),
-                );
-                self.set("density.kind", "ceiling");
-                self.vary("growth_rate", "fecundity", rates.map(|it| it.map(mean)));
-            }
-        }
-        self.begin_with(counts.last()[1], &format!("The count of {}.", exact(counts.last()[0])));
-    }
-
-    fn stages(&mut self, stages: &[Variation]) {
-        self.say("In the order of the file. Survivors move to the next stage each year, and stay in the last.");
-        self.set("stages", stages.iter().map(|it| Node::from(it.stage.as_str())).collect::<Node>());
-    }
-
-    /// A stage without records has a rate of 0.
-    fn rates(&mut self, rate: Rate, stages: &[Option<&Variation>], file: &str) {
-        let (name, each) =
-            (rate.name(), |part: fn(&Variation) -> f64| list(stages.iter().map(|it| it.map_or(0.0, part))));
-        let caution = if rate == Rate::Fecundity {
-            " The simulation needs young that live to the next census, and daughters alone if it counts only females."
-        } else {
-            ""
-        };
-        self.say(&format!("From {file}, with the chance of small numbers taken out of the variation.{caution}"));
-        self.set(name, each(|it| it.mean));
-        self.set(&format!("environment.{name}_cv"), each(|it| it.cv));
-        for (place, it) in stages.iter().enumerate().filter_map(|(place, it)| Some((place, (*it)?))) {
-            self.vary(&format!("{}_{name}", it.stage), &format!("{name}[{place}]"), Some(it.mean_interval));
-            self.vary(
-                &format!("{}_{name}_cv", it.stage),
-                &format!("environment.{name}_cv[{place}]"),
-                Some(it.cv_interval),
-            );
-        }
-    }
-}
 
 /// The fecundity of each stage that has a survival, if the two files name their stages alike.
 fn paired<'a>(survival: &[Variation], fecundity: &'a [Variation]) -> Option<Vec<Option<&'a Variation>>> {
@@ -208,14 +24,14 @@ fn paired<'a>(survival: &[Variation], fecundity: &'a [Variation]) -> Option<Vec<
 }
 
 /// The scenarios that run, by name, and every part's keys.
-fn drafts(fieldwork: &Fieldwork, estimates: &Estimates) -> (Vec<(String, String)>, Vec<Draft>) {
+fn fragments(fieldwork: &Fieldwork, estimates: &Estimates) -> (Vec<(String, String)>, Vec<Fragment>) {
     let (blank, mut whole, mut parts) =
-        (|| Draft { species: fieldwork.species.clone(), ..Draft::default() }, Vec::new(), Vec::new());
+        (|| Fragment { species: fieldwork.species.clone(), ..Fragment::default() }, Vec::new(), Vec::new());
     if let Some((growth, counts)) = estimates.growth.as_ref().zip(fieldwork.counts.as_ref()) {
-        let mut draft = blank();
-        draft.growth(growth, counts, fieldwork.file_of("growth"));
-        whole.extend(draft.whole(["scenario.toml", "study.toml"], fieldwork.file_of("growth"), false));
-        parts.push(draft);
+        let mut part = blank();
+        part.growth(growth, counts, fieldwork.file_of("growth"));
+        whole.extend(part.whole(["scenario.toml", "study.toml"], fieldwork.file_of("growth"), false));
+        parts.push(part);
     }
     let both = estimates
         .survival
@@ -224,29 +40,29 @@ fn drafts(fieldwork: &Fieldwork, estimates: &Estimates) -> (Vec<(String, String)
         .and_then(|(survival, fecundity)| paired(survival, fecundity));
     for (rate, stages) in [(Rate::Survival, &estimates.survival), (Rate::Fecundity, &estimates.fecundity)] {
         let Some(stages) = stages.as_ref().filter(|_| rate == Rate::Survival || both.is_none()) else { continue };
-        let mut draft = blank();
-        draft.stages(stages);
-        draft.rates(rate, &stages.iter().map(Some).collect::<Vec<_>>(), fieldwork.file_of(rate.name()));
+        let mut part = blank();
+        part.stages(stages);
+        part.rates(rate, &stages.iter().map(Some).collect::<Vec<_>>(), fieldwork.file_of(rate.name()));
         if let Some(fecundity) = &both {
-            draft.rates(Rate::Fecundity, fecundity, fieldwork.file_of("fecundity"));
+            part.rates(Rate::Fecundity, fecundity, fieldwork.file_of("fecundity"));
             let followed =
                 || fieldwork.survival.iter().flatten().filter_map(|it| it.years.last()).map(|it| it[1]).sum();
             match &fieldwork.counts {
-                Some(counts) => draft.begin_with(counts.last()[1], "The last count."),
-                None => draft.begin_with(followed(), "Only the animals last followed: put the whole population here."),
+                Some(counts) => part.begin_with(counts.last()[1], "The last count."),
+                None => part.begin_with(followed(), "Only the animals last followed: put the whole population here."),
             }
-            whole.extend(draft.whole(["stages.toml", "stages-study.toml"], "survival and fecundity by stage", true));
+            whole.extend(part.whole(["stages.toml", "stages-study.toml"], "survival and fecundity by stage", true));
         }
-        parts.push(draft);
+        parts.push(part);
     }
     if let Some(curves) = &estimates.survival_by_age {
-        let mut draft = blank();
+        let mut part = blank();
         let each = || curves.iter().flat_map(|curve| curve.ages.iter().map(move |age| (&curve.sex, age)));
-        draft.say(&format!(
+        part.say(&format!(
             "From the curve fitted to {}. The last age of each sex stands for all older ones.",
             fieldwork.file_of("survival_by_age")
         ));
-        draft.set("stages", each().map(|(sex, age)| Node::from(format!("{sex}_{age}").as_str())).collect::<Node>());
+        part.set("stages", each().map(|(sex, age)| Node::from(format!("{sex}_{age}").as_str())).collect::<Node>());
         let known = |sex: &String| {
             ["female", "male"]
                 .into_iter()
@@ -257,15 +73,15 @@ fn drafts(fieldwork: &Fieldwork, estimates: &Estimates) -> (Vec<(String, String)
             .map(|(sex, _)| known(sex))
             .collect::<Option<Node>>()
             .into_iter()
-            .for_each(|sexes| draft.set("sexes", sexes));
-        draft.set("survival", list(curves.iter().flat_map(|it| it.fitted.iter().copied())));
-        parts.push(draft);
+            .for_each(|sexes| part.set("sexes", sexes));
+        part.set("survival", list(curves.iter().flat_map(|it| it.fitted.iter().copied())));
+        parts.push(part);
     }
     if let Some(distance) = estimates.correlation.as_ref().and_then(|it| it.correlation_distance) {
-        let mut draft = blank();
-        draft.say(&format!("In km, from {}.", fieldwork.file_of("correlation")));
-        draft.set("environment.correlation_distance", rounded(distance));
-        parts.push(draft);
+        let mut part = blank();
+        part.say(&format!("In km, from {}.", fieldwork.file_of("correlation")));
+        part.set("environment.correlation_distance", rounded(distance));
+        parts.push(part);
     }
     (whole, parts)
 }
@@ -273,12 +89,12 @@ fn drafts(fieldwork: &Fieldwork, estimates: &Estimates) -> (Vec<(String, String)
 /// The names of the scenarios that `files` writes.
 pub(super) fn scenarios(fieldwork: &Fieldwork, estimates: &Estimates) -> Vec<String> {
     let matched = estimates.matched.as_ref().and_then(|it| it.value).map(|_| "matched.toml".to_owned());
-    drafts(fieldwork, estimates).0.into_iter().map(|it| it.0).chain(matched).collect()
+    fragments(fieldwork, estimates).0.into_iter().map(|it| it.0).chain(matched).collect()
 }
 
 pub(super) fn files(fieldwork: &Fieldwork, estimates: &Estimates) -> Result<Vec<File>, Error> {
-    let (mut files, mut parts) = drafts(fieldwork, estimates);
-    let mut keys: String = parts.iter().map(Draft::block).collect();
+    let (mut files, mut parts) = fragments(fieldwork, estimates);
+    let mut keys: String = parts.iter().map(Fragment::block).collect();
     if let Some((target, found, value)) = fieldwork
         .target
         .as_ref()
@@ -295,13 +111,13 @@ pub(super) fn files(fieldwork: &Fieldwork, estimates: &Estimates) -> Result<Vec<
         let resolved = target.draft(value).and_then(|it| target.base.accept(&it))?.resolved;
         files.push(("matched.toml".to_owned(), note.clone() + &target.base.written_out(resolved)));
         keys += &format!("\n{note}");
-        let (mut draft, paths) =
-            (Draft::default(), target.keys.iter().map(|it| Node::from(it.text.as_str())).collect());
-        draft.vary_paths("matched", paths, found.low.zip(found.high).map(|(low, high)| [low.min(high), low.max(high)]));
-        parts.push(draft);
+        let (mut part, paths) =
+            (Fragment::default(), target.keys.iter().map(|it| Node::from(it.text.as_str())).collect());
+        part.vary_paths("matched", paths, found.low.zip(found.high).map(|(low, high)| [low.min(high), low.max(high)]));
+        parts.push(part);
     }
     let varied: String = parts.iter().flat_map(|it| it.varied.iter().map(String::as_str)).collect();
-    let fragments = [
+    let loose = [
         (
             "keys.toml",
             "Lines to paste into a viability scenario. Each [[species]] is what one kind of record says.",
@@ -314,7 +130,7 @@ pub(super) fn files(fieldwork: &Fieldwork, estimates: &Estimates) -> Result<Vec<
         ),
     ];
     files.extend(
-        fragments
+        loose
             .into_iter()
             .filter(|it| !it.2.is_empty())
             .map(|(name, note, text)| (name.to_owned(), comment(note) + &text)),

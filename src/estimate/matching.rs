@@ -1,6 +1,7 @@
 //! Tunes a key of a `viability` scenario until its futures vary from year to year as a series of counts did.
 
 use super::records::{Counts, Source};
+use crate::models::viability::trial::Trial;
 use crate::numerics::roots::root;
 use crate::numerics::statistics::{Mean, quantiles};
 use crate::report::figure::spaced;
@@ -73,7 +74,7 @@ impl Target {
                 .draft(value)
                 .and_then(|draft| target.base.accept(&draft))
                 .map_err(|error| part.at("range").refuse_file(at(&exact(value), error)))?;
-            horizon = horizon.min(accepted.model.as_trial().map_or(0, |it| it.years()));
+            horizon = horizon.min(Trial::of(&*accepted.model).map_or(0, |it| it.years()));
             target.memory = accepted.model.memory();
         }
         let names: Vec<String> = target

@@ -4,6 +4,7 @@ mod ages;
 mod answer;
 mod correlation;
 mod figures;
+mod fragment;
 mod growth;
 mod handover;
 mod keys;

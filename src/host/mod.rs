@@ -168,7 +168,7 @@ impl Session {
                 json!(self.outcome()?.write_into(&Folder::open(&folder, &report::MAIN_FILES)?, progress)?)
             }
             Request::WriteExample { name, folder } => {
-                crate::models::write_example(&name, &folder)?.to_string_lossy().into()
+                crate::catalogue::write_example(&name, &folder)?.to_string_lossy().into()
             }
             Request::Begin { input, out } => {
                 let scenario = input.open()?;

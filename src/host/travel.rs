@@ -24,7 +24,7 @@ pub(super) fn study(scenario: &Scenario) -> Result<&StudyJob, Error> {
         Problem::new(format!("only a study can be shared among workers, and this is a {} scenario", scenario.model()))
             .into()
     };
-    scenario.job.as_study().ok_or_else(refusal)
+    StudyJob::of(&*scenario.job).ok_or_else(refusal)
 }
 
 fn absolute(path: &Path) -> String {

@@ -2,37 +2,21 @@
 
 pub(crate) mod analysis;
 mod ecology;
-mod examples;
-mod landscape;
+pub(crate) mod landscape;
 mod opened;
 pub(crate) mod outbreak;
-mod predator_control;
-mod release_timing;
-mod stock_control;
-mod translocation;
+pub(crate) mod predator_control;
+pub(crate) mod release_timing;
+pub(crate) mod stock_control;
+pub(crate) mod translocation;
 pub(crate) mod viability;
 
-pub(crate) use examples::{Example, examples, write_example};
 pub(crate) use opened::{Opened, not_ramas};
 
 use crate::report::{Report, Section, Table};
 use crate::scenario::keys::{Form, Key};
 use crate::scenario::{Checked, Field};
 use crate::{Error, Progress};
-
-pub(crate) static MODELS: &[Model] = &[
-    viability::MODEL,
-    outbreak::MODEL,
-    landscape::MODEL,
-    translocation::MODEL,
-    release_timing::MODEL,
-    stock_control::MODEL,
-    predator_control::MODEL,
-    crate::study::MODEL,
-    analysis::MODEL,
-    crate::estimate::MODEL,
-    crate::plan::MODEL,
-];
 
 pub(crate) struct Model {
     pub name: &'static str,
@@ -50,8 +34,17 @@ impl Model {
     }
 }
 
+/// A commented scenario for `rewild new`.
+pub(crate) struct Example {
+    pub name: &'static str,
+    pub about: &'static str,
+    pub text: &'static str,
+    /// The names and contents of those that it reads.
+    pub files: &'static [(&'static str, &'static str)],
+}
+
 /// A checked scenario. It reads no file and prints nothing.
-pub(crate) trait Job: Send + Sync {
+pub(crate) trait Job: std::any::Any + Send + Sync {
     fn solve(&self, progress: &Progress) -> Result<Box<dyn Answer>, Error>;
     /// How the scenario was understood, in words and with units.
     fn assumptions(&self) -> Vec<Section>;
@@ -61,14 +54,7 @@ pub(crate) trait Job: Send + Sync {
     fn effort(&self) -> f64 {
         self.memory()
     }
-    /// A study alone has a folder, shards and a journal.
-    fn as_study(&self) -> Option<&crate::study::StudyJob> {
-        None
-    }
-    /// `viability` alone can be searched by a plan.
-    fn as_trial(&self) -> Option<viability::trial::Trial> {
-        None
-    }
+
     /// What to say before a run that is known to be long.
     fn forewarning(&self) -> Option<String> {
         None

@@ -87,7 +87,7 @@ impl Planning {
     fn trial_of(&self, draft: &Draft) -> Result<(Trial, Node, Vec<String>), Error> {
         let accepted = self.base.accept(draft)?;
         let trial =
-            accepted.model.as_trial().ok_or_else(|| Error::Failed("this is no viability scenario".to_owned()))?;
+            Trial::of(&*accepted.model).ok_or_else(|| Error::Failed("this is no viability scenario".to_owned()))?;
         Ok((trial, accepted.resolved, accepted.warnings))
     }
 

@@ -4,6 +4,7 @@ use super::goal::Goal;
 use super::space::Space;
 use super::{Planning, Version};
 use crate::error::nearest_name;
+use crate::models::viability::trial::Trial;
 use crate::scenario::keys::SHARE;
 use crate::scenario::{Checked, Field, KeyPath, Node, all, first_repeat};
 use crate::study::base::{Base, at};
@@ -28,7 +29,7 @@ pub(super) fn read(root: &Field) -> Checked<Planning> {
         return Err(tables[later].at("name").refuse(format!("two are named \"{}\"", choices[later].name)));
     }
     let as_written = base.accept(&base.draft).map_err(|error| file.refuse_file(error))?;
-    let trial = as_written.model.as_trial().ok_or_else(|| file.refuse("this is no viability scenario"))?;
+    let trial = Trial::of(&*as_written.model).ok_or_else(|| file.refuse("this is no viability scenario"))?;
     all(choices
         .iter()
         .zip(&tables)

@@ -1,7 +1,8 @@
 //! The scenario that a study, a plan or a fit is built round.
 
 use super::variable::Variable;
-use crate::models::{Job, MODELS, Model, Opened};
+use crate::catalogue::MODELS;
+use crate::models::{Job, Model, Opened};
 use crate::scenario::{Accepted, Checked, Draft, Field, KeyPath, Node};
 use crate::{Error, Problem};
 

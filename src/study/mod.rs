@@ -162,6 +162,11 @@ impl Study {
 }
 
 impl StudyJob {
+    /// A study alone has a folder, shards and a journal.
+    pub fn of(job: &dyn Job) -> Option<&StudyJob> {
+        (job as &dyn std::any::Any).downcast_ref()
+    }
+
     pub fn solve_at(&self, placement: &Placement, progress: &Progress) -> Result<Box<dyn Answer>, Error> {
         self.begin(placement, progress)?.answer(progress)
     }
@@ -254,9 +259,5 @@ impl Job for StudyJob {
         let study = &self.0;
         let row = 400 + 150 * study.responses.len() + 100 * study.variables.len() + 4000 * study.curves.len();
         study.run_memory * rayon::current_num_threads() as f64 + (study.runs() * row) as f64
-    }
-
-    fn as_study(&self) -> Option<&StudyJob> {
-        Some(self)
     }
 }

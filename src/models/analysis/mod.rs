@@ -20,7 +20,7 @@ pub(crate) use tables::tables;
 
 use super::{Example, Model};
 
-pub(super) const MODEL: Model = Model {
+pub(crate) const MODEL: Model = Model {
     name: "analysis",
     keys: keys::KEYS,
     read: |root| Ok(Box::new(read::read(root)?)),

@@ -14,7 +14,7 @@ use rayon::prelude::*;
 use serde::Serialize;
 use std::sync::Arc;
 
-pub(in crate::models) const MODEL: Model = Model {
+pub(crate) const MODEL: Model = Model {
     name: "landscape",
     keys: keys::KEYS,
     read: |root| Ok(Box::new(LandscapeJob::read(root)?)),

@@ -18,7 +18,7 @@ mod raster;
 mod read;
 mod within;
 
-pub(super) use job::MODEL;
+pub(crate) use job::MODEL;
 pub(crate) use neighbours::{MOST_ROUTES, Routes, decay};
 pub(crate) use read::read;
 

@@ -14,7 +14,7 @@ use crate::report::Section;
 use crate::scenario::{Checked, Draft, Field};
 use crate::{Error, Progress};
 
-pub(super) const MODEL: Model = Model {
+pub(crate) const MODEL: Model = Model {
     name: "outbreak",
     keys: scenario::KEYS,
     read: |root| Ok(Box::new(scenario::read(root)?)),

@@ -20,7 +20,7 @@ use crate::report::Section;
 use crate::{Error, Progress};
 use scenario::PredatorControl;
 
-pub(super) const MODEL: Model = Model {
+pub(crate) const MODEL: Model = Model {
     name: "predator-control",
     keys: keys::KEYS,
     read: |root| Ok(Box::new(keys::read(root)?)),

@@ -19,7 +19,7 @@ use crate::report::Section;
 use crate::{Error, Progress};
 use scenario::ReleaseTiming;
 
-pub(super) const MODEL: Model = Model {
+pub(crate) const MODEL: Model = Model {
     name: "release-timing",
     keys: keys::KEYS,
     read: |root| Ok(Box::new(read::read(root)?)),

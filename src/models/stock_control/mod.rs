@@ -15,7 +15,7 @@ use crate::report::Section;
 use crate::{Error, Progress};
 use scenario::StockControl;
 
-pub(super) const MODEL: Model = Model {
+pub(crate) const MODEL: Model = Model {
     name: "stock-control",
     keys: keys::KEYS,
     read: |root| Ok(Box::new(keys::read(root)?)),

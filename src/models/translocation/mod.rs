@@ -27,7 +27,7 @@ use scenario::Translocation;
 use size::Size;
 use strategies::{Context, STRATEGIES};
 
-pub(super) const MODEL: Model = Model {
+pub(crate) const MODEL: Model = Model {
     name: "translocation",
     keys: keys::KEYS,
     read: |root| Ok(Box::new(read::read(root)?)),

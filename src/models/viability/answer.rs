@@ -59,7 +59,8 @@ impl ViabilityAnswer {
         }
         let chance = chance_in_words(risk, self.outcome.replicates, "risk");
         format!(
-            "{name}: {chance} of {event} {when}. The median is then {median} animals (90% of futures: {low} to {high})."
+            "{name}: {chance} of {event} {when}. The median is then {median} animal{} (90% of futures: {low} to {high}).",
+            if median == "1" { "" } else { "s" }
         )
     }
 

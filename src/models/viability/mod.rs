@@ -67,10 +67,6 @@ impl Job for ViabilityJob {
         self.scenario.replicates as f64 * trial::Trial(self.scenario.clone()).work()
     }
 
-    fn as_trial(&self) -> Option<trial::Trial> {
-        Some(trial::Trial(self.scenario.clone()))
-    }
-
     fn memory(&self) -> f64 {
         let (scenario, threads) = (&self.scenario, rayon::current_num_threads());
         let bytes = |species: &scenario::Species| {

@@ -85,6 +85,11 @@ impl Measure {
 }
 
 impl Trial {
+    /// `None` for a job of another model.
+    pub fn of(job: &dyn crate::models::Job) -> Option<Trial> {
+        (job as &dyn std::any::Any).downcast_ref::<super::ViabilityJob>().map(|it| Trial(it.scenario.clone()))
+    }
+
     /// Each with its path in the result.
     pub fn measures(&self) -> Vec<(String, Measure)> {
         let each = self.0.species.iter().enumerate().flat_map(|(number, species)| {

@@ -1,19 +1,25 @@
-//! The commented scenarios that a user starts from.
+//! Every model, and the commented scenarios that a user starts from.
 
-use super::MODELS;
 use crate::error::nearest_name;
+use crate::models::{self, Example, Model};
 use crate::report::folder::write_new;
 use crate::words::listed;
 use crate::{Error, Problem};
 use std::path::{Path, PathBuf};
 
-pub(crate) struct Example {
-    pub name: &'static str,
-    pub about: &'static str,
-    pub text: &'static str,
-    /// The names and contents of those that it reads.
-    pub files: &'static [(&'static str, &'static str)],
-}
+pub(crate) static MODELS: &[Model] = &[
+    models::viability::MODEL,
+    models::outbreak::MODEL,
+    models::landscape::MODEL,
+    models::translocation::MODEL,
+    models::release_timing::MODEL,
+    models::stock_control::MODEL,
+    models::predator_control::MODEL,
+    crate::study::MODEL,
+    models::analysis::MODEL,
+    crate::estimate::MODEL,
+    crate::plan::MODEL,
+];
 
 /// Each with its model's name.
 pub(crate) fn examples() -> impl Iterator<Item = (&'static str, &'static Example)> {
