@@ -65,7 +65,7 @@ def with_optuna(case: str, replicates: int, seed: int) -> list[float]:
             seen[plan] = simulated(plan, replicates, seed)
         return seen.get(plan, CHAIN.cost(plan) / budget)
 
-    optuna.create_study(sampler=optuna.samplers.TPESampler(seed=seed)).optimize(objective, n_trials=400)
+    optuna.create_study(sampler=optuna.samplers.TPESampler(seed=seed)).optimize(objective, n_trials=250)
     return [plans[min(list(seen)[: max(1, effort // replicates)], key=seen.__getitem__)] for effort in EFFORTS]
 
 

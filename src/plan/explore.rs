@@ -16,6 +16,8 @@ const BATCHES: usize = 8;
 const BATCH: usize = 8;
 /// Up to this many plans are all priced and guessed at.
 const MOST_LISTED: f64 = 20_000.0;
+/// Pricing plans may take as much work as simulating them, or this much: a second or two.
+const LEAST_PRICING: f64 = 5e7;
 /// The batches' replicates lie beyond any that a race will use.
 const FIRST_REPLICATE: usize = 1 << 30;
 
@@ -31,9 +33,9 @@ struct Explorer<'a, 'b> {
 pub(super) fn explore(ledger: &mut Ledger, effort: usize) -> Result<Vec<Estimate>, Error> {
     let (planning, space) = (ledger.planning, &ledger.planning.space);
     let chance = Stream::from_seed(planning.seed).named("explore");
-    // Pricing a plan takes about as long as a few replicates.
-    let (is_listed, brood) =
-        (space.combinations() <= MOST_LISTED.min(2.0 * planning.effort as f64), (planning.effort / 60).clamp(30, 400));
+    let priced = (planning.effort as f64 * planning.work).max(LEAST_PRICING) / planning.preparation;
+    let is_listed = space.combinations() <= MOST_LISTED.min(priced.max(2.0 * planning.effort as f64));
+    let brood = (priced / 30.0).clamp(30.0, 400.0) as usize;
     let drawn =
         (0..5 * brood as u64).map(|it| space.drawn(chance.child(it))).chain([0.0, 1.0].map(|end| space.all_at(end)));
     if ledger.enter(if is_listed { space.all() } else { drawn.collect() })?.is_empty() {
@@ -72,7 +74,8 @@ pub(super) fn explore(ledger: &mut Ledger, effort: usize) -> Result<Vec<Estimate
         let kept = (widest * libm::pow(narrowest / widest, (round - 1) as f64 / (ROUNDS - 1) as f64)) as usize;
         let front = it.front();
         pools = vec![if ranked.is_empty() { front.clone() } else { ranked.into_iter().take(kept).collect() }; batches];
-        if batches > 1 {
+        // One batch in eight looks along the frontier.
+        if (round * batches) % BATCHES < batches {
             pools[0] = front;
         }
     }

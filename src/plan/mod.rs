@@ -67,6 +67,8 @@ struct Planning {
     seed: u64,
     /// Of one replicate, with any preparing that it needs.
     work: f64,
+    /// Of checking and pricing one plan.
+    preparation: f64,
 }
 
 /// A scenario and the settings of its choices, ready to simulate.

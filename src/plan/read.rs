@@ -77,6 +77,7 @@ pub(super) fn read(root: &Field) -> Checked<Planning> {
         goal,
         effort,
         work,
+        preparation: trial.preparation(),
     };
     warn_of_free_actions(root, &planning);
     Ok(planning)
