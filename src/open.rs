@@ -7,7 +7,7 @@ use crate::report::Section;
 use crate::scenario::{Accepted, Draft, Node, Value, write};
 use crate::study::{Placement, StudyJob};
 use crate::{Error, Outcome, Progress};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 /// A scenario that has passed every check and is ready to run.
@@ -23,6 +23,8 @@ pub(crate) struct Provenance {
     pub resolved: Node,
     pub warnings: Vec<String>,
     pub assumptions: Vec<Section>,
+    /// Those that it read.
+    pub files: Vec<PathBuf>,
 }
 
 impl Provenance {
@@ -77,7 +79,7 @@ impl Scenario {
             Err(_) => Err(refusal),
         })?;
         let model = &MODELS[draft.model(&names)?];
-        Ok(Scenario::new(model, draft.accept(model.keys, model.read)?, warnings.into_iter().collect()))
+        Ok(Scenario::new(model, &draft, draft.accept(model.keys, model.read)?, warnings.into_iter().collect()))
     }
 
     fn from_ramas(
@@ -101,13 +103,23 @@ impl Scenario {
             None
         });
         let accepted = draft.accept(viability::MODEL.keys, |root| viability::read_job(root, stored))?;
-        Ok(Scenario::new(&viability::MODEL, accepted, warnings))
+        Ok(Scenario::new(&viability::MODEL, &draft, accepted, warnings))
     }
 
-    fn new(model: &'static Model, accepted: Accepted<Box<dyn Job>>, mut warnings: Vec<String>) -> Scenario {
+    fn new(
+        model: &'static Model,
+        draft: &Draft,
+        accepted: Accepted<Box<dyn Job>>,
+        mut warnings: Vec<String>,
+    ) -> Scenario {
         warnings.extend(accepted.warnings);
-        let origin =
-            Provenance { model, resolved: accepted.resolved, warnings, assumptions: accepted.model.assumptions() };
+        let origin = Provenance {
+            model,
+            resolved: accepted.resolved,
+            warnings,
+            assumptions: accepted.model.assumptions(),
+            files: draft.files_read().iter().flat_map(|file| crate::input::gis::files_of(file)).collect(),
+        };
         Scenario { job: accepted.model, origin: Arc::new(origin) }
     }
 

@@ -62,7 +62,7 @@ impl Outcome {
     }
 
     pub(crate) fn write_into(&self, folder: &Folder, progress: &Progress) -> Result<(), Error> {
-        folder.write(&report::files(self.run(), &self.answer.report(progress)?)?, progress)
+        folder.write(&report::files(self.run(), &self.answer.report(progress)?)?, &self.origin.files, progress)
     }
 
     pub(crate) fn page(&self, report: &report::Report) -> String {

@@ -154,7 +154,7 @@ Ok((outcome, written, ending))
         }
         let place = match (written?.and(options.out.as_ref()), outcome.answer.folder()) {
             (Some(path), _) => format!("\nThe full report is {}\n", path.join(MAIN_FILES[0]).display()),
-            (_, Some(path)) if outcome.answer.is_complete() => format!("\nThe table of runs is {}\n", path.join("runs.csv").display()),
+            (_, Some(path)) if outcome.answer.is_complete() => format!("\nThe table of runs is {0}\nFor its figures, run it again with --out {1}\n", path.join("runs.csv").display(), path.display()),
             _ => String::new(),
         };
         terminal::print(if options.json { "" } else { &place }).and(ending)

@@ -99,8 +99,11 @@ impl Slurm {
         ];
         // In a folder of their own, so that writing the report does not clear them away.
         let own = folder.join("slurm");
-        Folder::open(&own, &[])?
-            .write(&scripts.map(|(name, text)| (format!("{name}.sh"), text.into_bytes())), &Progress::new())?;
+        Folder::open(&own, &[])?.write(
+            &scripts.map(|(name, text)| (format!("{name}.sh"), text.into_bytes())),
+            &[],
+            &Progress::new(),
+        )?;
         let submit = own.join("submit.sh");
         terminal::print(&format!(
             "Wrote scripts for {} in {}. The report will be in {}.\n",

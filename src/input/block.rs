@@ -73,7 +73,9 @@ pub(crate) fn read(path: &Path, request: Request) -> Result<Block, Problem> {
 
 fn from_source(path: &Path, source: &Source, request: Request) -> Result<Block, Problem> {
     let block = |sheet: Sheet| {
-        let mut block = Layout::new(path, sheet)?.block(request)?;
+        let layout = Layout::new(path, sheet)?;
+        let mut block = layout.block(request)?;
+        block.notes.extend(layout.life_table_caution(request));
         block.notes.extend(source.notes().into_iter().filter(|_| block.rows.names.iter().any(|name| !name.is_ascii())));
         Ok(block)
     };
@@ -313,11 +315,42 @@ impl Layout {
         }
     }
 
+    /// A life table's own columns are not the rates that a simulation needs.
+    fn life_table_caution(&self, request: Request) -> Option<String> {
+        let [column] = self.selection(request).ok()?.1[..] else { return None };
+        let caution = match (
+            request.key,
+            self.heading(column).to_lowercase().replace(['(', ')', '_', ' '], "").as_str(),
+        ) {
+            ("survival", "lx" | "survivorship") => {
+                "lx is survival from birth, but `survival` is for one year: the next age's lx over this one's"
+            }
+            ("fecundity", "mx" | "bx") => {
+                "mx counts young at birth, but `fecundity` counts those alive at the next census: multiply it by their survival until then"
+            }
+            _ => return None,
+        };
+        Some(caution.to_owned())
+    }
+
     fn block(&self, request: Request) -> Result<Block, Problem> {
         let (rows, columns) = self.selection(request)?;
         let is_matrix = rows.len() > 1 && columns.len() > 1;
+        let hint = match is_matrix
+            && self.header.is_some()
+            && !columns.iter().all(|it| {
+                rows.iter().any(|row| {
+                    self.label_column.is_some_and(|label| as_key(row.cell(label)) == as_key(self.heading(*it)))
+                })
+            }) {
+            true => format!(
+                ". No column is headed `{}`, so all were taken; to choose one, write {{ file = ..., column = ... }}",
+                request.key
+            ),
+            false => String::new(),
+        };
         let value = |row: &Row, column: usize| {
-            let refuse = |message: String| self.place.at_cell(row.line, column, self.heading(column), message);
+            let refuse = |message: String| self.place.at_cell(row.line, column, self.heading(column), message + &hint);
             let (cell, is_percent) =
                 (row.cell(column), self.heading(column).contains('%') && !row.cell(column).contains('%'));
             let value = match sheet::number(cell, self.decimal_mark) {

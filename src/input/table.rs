@@ -81,13 +81,13 @@ impl Table {
             } else {
                 listed(required.iter().map(|name| format!("`{name}`")), "and")
             };
-            let first = source.sheets().into_iter().find_map(|mut sheet| sheet.rows.next());
+            // The widest of the first rows is likelier to be the header than a title is.
+            let first_rows =
+                source.sheets().into_iter().filter(|it| !by_spaces(it)).flat_map(|sheet| sheet.rows.take(10));
+            let first = first_rows.min_by_key(|row| std::cmp::Reverse(row.filled().count()));
             let first =
                 shortened(&first.map_or(String::new(), |row| row.cells.iter().collect::<Vec<_>>().join(",")), 80);
-            return Err(Problem::in_file(
-                path,
-                format!("expected a header row with {wanted}, but the file begins \"{first}\""),
-            ));
+            return Err(Problem::in_file(path, format!("expected a header row with {wanted}, but found \"{first}\"")));
         };
         let place = Whereabouts { path: path.to_owned(), sheet: sheet.name };
         let below = sheet.rows.filter(|row| row.cells != header.cells);

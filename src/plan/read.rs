@@ -52,6 +52,12 @@ pub(super) fn read(root: &Field) -> Checked<Planning> {
                 .to_owned(),
         );
     }
+    if field.ends_with("_abundance") && sign > 0.0 {
+        root.warn(
+            "The objective is a number of animals and lower is said to be better, so the plan seeks to have fewer."
+                .to_owned(),
+        );
+    }
     let goal = match root.get("target") {
         Some(target) if measure.is_risk() => Goal::Target(sign * target.number_in(SHARE, "a risk: write 10% as 0.1")?),
         Some(target) => Goal::Target(sign * target.number()?),

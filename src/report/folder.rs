@@ -6,7 +6,7 @@ use crate::numerics::fingerprint::Fingerprint;
 use crate::{Error, Problem, Progress};
 use std::collections::BTreeSet;
 use std::io::{self, Write};
-use std::path::{Component, Path};
+use std::path::{Component, Path, PathBuf};
 
 const LIST: &str = ".rewild-files";
 const LIST_HEADING: &str = "# The files that rewild wrote here, and so may replace.";
@@ -63,15 +63,26 @@ impl<'a> Folder<'a> {
         Err(Problem::in_file(&path, message).into())
     }
 
-    /// Also removes what an earlier report had and this one lacks.
-    pub fn write(&self, files: &[File], progress: &Progress) -> Result<(), Error> {
-        self.put(files, BTreeSet::new(), progress)?;
-        let earlier = self.listed.iter().filter_map(|line| Some(line.split_once(' ')?.1));
-        let is_inside = |name: &&str| Path::new(name).components().all(|part| matches!(part, Component::Normal(_)));
-        for name in earlier
-            .filter(is_inside)
-            .filter(|name| files.iter().all(|file| file.0 != *name) && self.is_ours(name, None))
-        {
+    /// Also removes what an earlier report had and this one lacks; but not its scenarios, nor any of this run's `inputs`.
+    pub fn write(&self, files: &[File], inputs: &[PathBuf], progress: &Progress) -> Result<(), Error> {
+        let inputs: BTreeSet<PathBuf> = inputs.iter().filter_map(|input| input.canonicalize().ok()).collect();
+        let is_input = |name: &str| self.path.join(name).canonicalize().is_ok_and(|path| inputs.contains(&path));
+        if let Some((name, _)) = files.iter().find(|(name, _)| is_input(name)) {
+            return Err(Problem::in_file(
+                &self.path.join(name),
+                "the run read this file, so its report may not replace it; choose another folder",
+            )
+            .into());
+        }
+        let earlier = self
+            .listed
+            .iter()
+            .filter_map(|line| Some((line, line.split_once(' ')?.1)))
+            .filter(|(_, name)| files.iter().all(|file| file.0 != *name));
+        let (kept, stale): (Vec<_>, Vec<_>) = earlier.partition(|(_, name)| name.ends_with(".toml") || is_input(name));
+        self.put(files, kept.into_iter().map(|(line, _)| line.clone()).collect(), progress)?;
+        let is_inside = |name: &str| Path::new(name).components().all(|part| matches!(part, Component::Normal(_)));
+        for (_, name) in stale.into_iter().filter(|(_, name)| is_inside(name) && self.is_ours(name, None)) {
             std::fs::remove_file(self.path.join(name)).map_err(|cause| self.failure(&cause))?;
         }
         Ok(())
@@ -151,7 +162,7 @@ mod tests {
         let write = |files: &[(&str, &str)], progress: &Progress| {
             let files: Vec<File> =
                 files.iter().map(|(name, content)| ((*name).to_owned(), content.as_bytes().to_vec())).collect();
-            Folder::open(place.path(), &[])?.write(&files, progress)
+            Folder::open(place.path(), &[])?.write(&files, &[], progress)
         };
         write(&[("a", "first"), ("b", "first")], &Progress::new()).unwrap();
         let cancelled = Progress::new();

@@ -158,7 +158,13 @@ fn table(keys: &'static [Key], entries: &mut Vec<(String, Node)>, place: &Place)
                 (None, None, _) => {
                     let names = || keys.iter().filter(applies).map(|key| key.name);
                     let suggestion = nearest_name(name, names());
-                    let others = format!("; the keys here are {}", listed(names(), "and"));
+                    let wraps = keys.iter().any(|key| key.name == "scenario") && names().any(|name| name == "set");
+                    let hint = if wraps {
+                        ". To change the scenario that this one runs, begin the path with `set.`"
+                    } else {
+                        ""
+                    };
+                    let others = format!("; the keys here are {}{hint}", listed(names(), "and"));
                     misspelt.extend(suggestion.clone());
                     place.refuse(format!("unknown key{}", if suggestion.is_some() { "" } else { &others }), suggestion);
                 }

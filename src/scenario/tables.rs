@@ -152,8 +152,11 @@ fn complaint(entry: &Form, value: f64) -> Option<String> {
 
 fn names(path: &Path, request: Request) -> Result<(Value, Labelling), Problem> {
     let singular = [request.key.trim_end_matches('s'), request.key.trim_end_matches("es"), request.key, "name"];
-    let headings =
-        request.column.map_or(singular.map(str::to_owned).into(), |column| vec![crate::input::sheet::as_key(column)]);
+    let others = if request.key == "stages" { &["age_class", "class", "age"][..] } else { &[] };
+    let headings: Vec<String> =
+        request.column.map_or(singular.iter().chain(others).map(|it| (*it).to_owned()).collect(), |column| {
+            vec![crate::input::sheet::as_key(column)]
+        });
     let read = |heading: &String| {
         let table = Table::read(path, request.sheet, &[heading], MOST_NAMES)?;
         let column = table.column(heading, &[])?.map_or(0, |(column, _)| column);

@@ -78,7 +78,16 @@ impl StudyAnswer {
             ["response", "mean", "min", "q05", "median", "q95", "max", "missing"],
         );
         let mut words = Table::new("counts", "How often each word came", ["response", "word", "runs"]);
-        let columns = ["response", "alternative", "mean", "difference", "low", "high", "share_best", "mean_regret"];
+        let columns = [
+            "response",
+            "alternative",
+            "mean",
+            "difference",
+            "difference_low",
+            "difference_high",
+            "share_best",
+            "mean_regret",
+        ];
         let mut compared = Table::new("comparison", "The alternatives", columns)
             .noted("Differences are from the first, with their 95% interval. Regret is the shortfall from the best.");
         let mut swings =
@@ -285,7 +294,7 @@ impl Answer for StudyAnswer {
         let from_runs = kinds
             .into_iter()
             .take(8)
-            .map(|(runs, warning)| format!("In {}, as in this one: {warning}", counted(runs, "run")));
+            .map(|(runs, warning)| format!("{} had a warning like this: {warning}", counted(runs, "run")));
         let analyses = self
             .analyses
             .iter()
@@ -303,7 +312,13 @@ impl Answer for StudyAnswer {
                 counted(runs, "run")
             )
         });
-        failed.into_iter().chain(stored).chain(from_runs).chain(analyses).chain(verdicts).collect()
+        let is_holed = |map: &&super::maps::Map| {
+            5 * map.runs.iter().flatten().filter(|it| **it == 0).count() > map.x.len() * map.y.len()
+        };
+        let holed = self.heat_maps.iter().flatten().find(is_holed).map(|map| {
+format!("The heat map of {} has many empty cells, across which no contour is drawn. Use design.kind = \"grid\", more points, or fewer bins.", map.response)
+});
+        failed.into_iter().chain(stored).chain(holed).chain(from_runs).chain(analyses).chain(verdicts).collect()
     }
 
     fn summary(&self) -> Vec<Table> {

@@ -75,7 +75,9 @@ other => Ok(other.map(|it| it.0.clone())),
 fn refusal(path: &Path, cause: &str) -> Problem {
     Problem::in_file(
         path,
-        format!("{cause}. It is left as it is; to start afresh, choose another folder with --out, or delete this one"),
+        format!(
+            "{cause}. Nothing was changed. To start afresh, choose another folder with --out, or delete the folder"
+        ),
     )
 }
 
@@ -85,7 +87,7 @@ fn require_same(path: &Path, heading: &Value, fingerprint: Fingerprint) -> Resul
     } else if heading["fingerprint"] != fingerprint.to_string() {
         Err(refusal(
             path,
-            "this journal has another fingerprint: the scenario, an input file, the design, the seeds or the responses have changed",
+            "the runs in this folder have another fingerprint: since they were made, the scenario, an input file, the design, the seeds or the responses have changed",
         ))
     } else {
         Ok(())

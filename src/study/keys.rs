@@ -142,7 +142,8 @@ const CURVES: &[Key] = &[
     key("x", Text, "The path of a list in a run's result.").otherwise("0, 1, 2, ..."),
     key("x_label", Text, "What to call it in the figure.").otherwise("its name"),
     key("y", Text, "The path of another, as long."),
-    key("by", Text, "The `vary` that tells curves apart; they are averaged over the others."),
+    key("by", Text, "The `vary` that tells curves apart; they are averaged over the others.")
+        .default("\"alternative\""),
     key("kind", Word(&["lines", "surface"]), "A line for each of its values, or `y` as colour.").default("\"lines\""),
     key("mark", Text, "A response, in the unit of `x`, to draw on top.").optional(),
 ];

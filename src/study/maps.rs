@@ -115,13 +115,19 @@ impl Runs {
 
     pub fn curves(&self, number: usize, alternative: usize) -> Vec<Curve> {
         let wanted = &self.study.curves[number];
-        let classes = self.classes(wanted.by, 10, self.study.variables[wanted.by].step_count().max(MOST_VALUES));
+        let classes = match wanted.by {
+            Some(by) => self.classes(by, 10, self.study.variables[by].step_count().max(MOST_VALUES)),
+            None => Classes {
+                values: vec![self.study.alternatives[alternative].0.as_str().into()],
+                of_run: vec![Some(0); self.rows.len()],
+            },
+        };
         let mut members = vec![Vec::new(); classes.values.len()];
         // One at a time, the runs that move another `vary` would all fall on this one's own value.
         let moves_no_other = |position: &usize| {
             let [base, own] = [0, self.study.run_at(*position).point].map(|point| self.study.design.settings(point));
             !matches!(self.study.design.kind, super::design::Kind::OneAtATime)
-                || (0..base.len()).all(|it| it == wanted.by || base[it].to_bits() == own[it].to_bits())
+                || (0..base.len()).all(|it| Some(it) == wanted.by || base[it].to_bits() == own[it].to_bits())
         };
         self.positions_of(alternative)
             .filter(moves_no_other)
@@ -154,7 +160,7 @@ pub(super) fn curve_table(runs: &Runs) -> Table {
         for (alternative, (name, _)) in study.alternatives.iter().enumerate() {
             for Curve { by, points, .. } in runs.curves(number, alternative) {
                 let labels: [Cell; 4] =
-                    [(&wanted.y.text).into(), name.into(), (&study.variables[wanted.by].name).into(), (&by).into()];
+                    [(&wanted.y.text).into(), name.into(), study.curve_name(wanted).into(), (&by).into()];
                 points.into_iter().for_each(|point| table.push(labels.iter().cloned().chain(point.map(Cell::Number))));
             }
         }

@@ -78,7 +78,8 @@ struct Curves {
     x: Option<KeyPath>,
     x_label: Option<String>,
     y: KeyPath,
-    by: usize,
+    /// `None` for a curve for each alternative.
+    by: Option<usize>,
     is_surface: bool,
     mark: Option<usize>,
 }
@@ -115,6 +116,11 @@ impl Study {
 
     fn position(&self, run: Run) -> usize {
         (run.point * self.repeats + run.repeat) * self.alternatives.len() + run.alternative
+    }
+
+    /// What tells these curves apart.
+    fn curve_name(&self, curves: &Curves) -> &str {
+        curves.by.map_or("alternative", |it| &self.variables[it].name)
     }
 
     fn has_alternatives(&self) -> bool {

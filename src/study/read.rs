@@ -52,7 +52,8 @@ pub(super) fn read(root: &Field) -> Checked<Study> {
 
     let variable = |table: &Field, key: &str| table.at(key).position_among(&variable_names, "`vary`");
     let curves = all(root.items_of("curves")?.iter().map(|table| {
-        let (path, by) = (|field: &Field| KeyPath::new(field.text()?, field), variable(table, "by"));
+        let path = |field: &Field| KeyPath::new(field.text()?, field);
+        let by = (table.at("by").text()? != "alternative").then(|| variable(table, "by")).transpose();
         let mark = table.optional("mark", |it| it.position_among(&response_names, "response"))?;
         Ok(Curves {
             x: table.optional("x", path)?,

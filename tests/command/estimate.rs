@@ -182,3 +182,15 @@ fn impossible_records_are_refused_by_their_row() {
         estimate(part, table).assert_ends(&["run", "s.toml"], 2, &words);
     }
 }
+
+#[test]
+fn a_report_written_over_another_keeps_its_scenarios_and_what_the_run_read() {
+    let folder = estimate("growth", "year,count\n1,90\n2,70\n3,60\n4,62\n5,40\n");
+    folder.printed(&["run", "s.toml", "--out", "o"]);
+    assert_warns(&folder.json("o/scenario.toml", &[]), "Read the quasi-extinction risk");
+    folder.printed(&["run", "o/scenario.toml", "--out", "o"]);
+    assert!(folder.path("o/study.toml").exists() && !folder.path("o/tables/trend.csv").exists());
+    let folder = folder.and("a.toml", "format = 1\nmodel = 'analysis'\ndata = { file = 'o/tables/by_year.csv', response = 'mean', predictors = 'year' }\ntree = {}");
+    folder.printed(&["run", "a.toml", "--out", "o"]);
+    assert!(folder.path("o/scenario.toml").exists() && folder.path("o/tables/by_year.csv").exists());
+}

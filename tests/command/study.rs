@@ -210,3 +210,17 @@ fn a_changed_input_is_not_mixed_with_finished_runs() {
     folder.assert_ends(&["run", "s.toml"], 2, &["shard-1-of-2.journal", "another fingerprint"]);
     assert_eq!(std::fs::read(folder.path("s/shard-1-of-2.journal")).unwrap(), journal);
 }
+
+#[test]
+fn curves_keep_each_alternative_and_each_swing_apart() {
+    let curves = |keys: &str, by: &str| {
+        let tables =
+            format!("{VARY}[[alternative]]\nname = 'a'\n[[curves]]\ny = 'species.x.by_year.mean'\nby = '{by}'\n");
+        let folder = study(keys, &tables);
+        folder.printed(&["run", "s.toml"]);
+        std::fs::read_to_string(folder.path("s/curves.csv")).unwrap()
+    };
+    // Year 0 has the founders: the scenario's own 12, whatever the other runs were given.
+    assert!(curves("design = { kind = 'one_at_a_time' }", "survival").contains(",a,survival,0.7,0,12\n"));
+    assert_eq!(curves("design = { points = 3 }", "alternative").matches(",a,alternative,a,").count(), 31);
+}

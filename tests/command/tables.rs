@@ -90,3 +90,18 @@ fn faults_name_the_cell_or_the_cause() {
     }
     assert_refused(&toad(&TYPED.replace("[0, 2, 9]", "'eggs.csv'")), &["fecundity", "eggs.csv: there is no such file"]);
 }
+
+#[test]
+fn a_life_tables_own_columns_are_pointed_out() {
+    let keys = "stages = 'life.csv'\nsurvival = { file = 'life.csv', column = 'lx' }\nfecundity = { file = 'life.csv', column = 'mx' }\ninitial = 9";
+    let folder = Folder::with("s.toml", one_species(3, 2, keys))
+        .and("life.csv", "Table de vie;;\nAge;lx;mx\n1;1;0\n2;0,5;1,3\n3;0,2;1\n");
+    let document = folder.json("s.toml", &[]);
+    assert_warns(&document, "lx is survival from birth");
+    assert_warns(&document, "mx counts young at birth");
+    folder.assert_ends(
+        &["run", "s.toml", "--set", "species.x.survival=life.csv"],
+        2,
+        &["No column is headed `survival`"],
+    );
+}

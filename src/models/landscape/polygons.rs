@@ -116,7 +116,9 @@ pub(super) fn read(table: &Field) -> Checked<Landscape> {
         let (first, second, name) = (kept[earlier].0, kept[later].0, shortened(&names[later], 60));
         return Err(refuse(
             &file,
-            format!("features {first} and {second} are in different patches, but both are named \"{name}\""),
+            format!(
+                "features {first} and {second} are in different patches, but both are named \"{name}\"; raise merge_distance to join them, or leave out name_property"
+            ),
         ));
     }
     let (count, rings) =

@@ -76,6 +76,12 @@ impl ViabilityAnswer {
                 percent(outcome.by_year.extinction_risk[first])
             ));
         }
+        if !self.simulator.scenario.demographic_noise
+            && outcome.extinction_risk == 0.0
+            && outcome.quasi_extinction_risk > 0.0
+        {
+            warnings.push(format!("{name}: without demographic noise, numbers dwindle but never reach 0. Read the quasi-extinction risk, not the extinction risk."));
+        }
         let (event, risk) = self.main_risk(species, outcome);
         if replicates > 3 && (risk == 0.0 || risk == 1.0) {
             let (seen, bounded) = if risk == 0.0 { ("none", "the risk") } else { ("all", "the chance of avoiding it") };

@@ -225,6 +225,7 @@ fn in_words(action: &Action, species: &Species, is_alone: bool, horizon: usize) 
         Effect::Translocate { amount, to, .. } => format!("move {} to {}", some(amount)?, species.landscape.names[*to]),
         Effect::Treatment { probability_multiplier: 1.0, mortality_multiplier: 1.0, .. }
         | Effect::Habitat { multiplier: 1.0 } => return None,
+        Effect::Treatment { .. } if action.name != "treatment" => format!("use {}", action.name.replace('_', " ")),
         Effect::Treatment { .. } => {
             if is_alone {
                 "treat".to_owned()

@@ -108,13 +108,15 @@ pub(super) fn curves(runs: &Runs, number: usize) -> Figure {
             .or(wanted.x.as_ref().map(|it| last_word(&it.text)))
             .unwrap_or("Position in the list".to_owned()),
         last_word(&wanted.y.text),
-        &study.variables[wanted.by].name,
+        study.curve_name(wanted),
     );
     let families: Vec<Vec<Curve>> =
         (0..study.alternatives.len().min(12)).map(|alternative| runs.curves(number, alternative)).collect();
+    let families = if wanted.by.is_some() { families } else { vec![families.into_iter().flatten().collect()] };
     let points = || families.iter().flatten().flat_map(|curve| curve.points.iter().copied());
     let ([[first, _], [last, _]], mark) = (bounds(points()), wanted.mark.map_or("", |it| &study.responses[it].name));
     let panels = families.iter().zip(&study.alternatives).map(|(family, (name, _))| {
+        let name = if wanted.by.is_some() { name.as_str() } else { "" };
         let (labels, x) = (
             names(&family.iter().map(|it| it.by.clone()).collect::<Vec<_>>()),
             Axis::new(&across, Scale::Linear).tight(),
@@ -141,9 +143,12 @@ pub(super) fn curves(runs: &Runs, number: usize) -> Figure {
         for (line, (curve, label)) in
             family.iter().zip(labels).step_by(family.len().div_ceil(MOST_LINES).max(1)).enumerate()
         {
-            chart.add_if_any(&format!("{by} {label}"), Ink::nth(line), curve.points.clone(), |it| {
-                Mark::Line(it, Stroke::nth(line + line / 6))
-            });
+            chart.add_if_any(
+                &if wanted.by.is_some() { format!("{by} {label}") } else { label },
+                Ink::nth(line),
+                curve.points.clone(),
+                |it| Mark::Line(it, Stroke::nth(line + line / 6)),
+            );
             chart.add_if_any(
                 mark,
                 Ink::Black,

@@ -41,16 +41,22 @@ fn differences(answer: &StudyAnswer) -> Option<Figure> {
     let panels = answer.responses().filter_map(|(response, it)| {
         let (baseline, others) = it.comparison.as_ref()?.alternatives.split_first().filter(|it| !it.1.is_empty())?;
         let rows = others.iter().map(|it| Row {
-            name: it.name.clone(),
+            name: format!("{} ({})", it.name, crate::words::amount(it.mean)),
             bar: [0.0, it.difference],
             interval: it.difference_interval,
         });
-        Some(charts::rows(&format!("Difference from {}", baseline.name), rows.collect()).titled(&response.name))
+        Some(
+            charts::rows(
+                &format!("Difference from {} ({})", baseline.name, crate::words::amount(baseline.mean)),
+                rows.collect(),
+            )
+            .titled(&response.name),
+        )
     });
     of_panels(
         "differences",
         "What each alternative changes",
-        "The mean paired difference from the baseline, with its 95% interval.",
+        "The mean paired difference from the baseline, with its 95% interval. Each one's own mean is in brackets.",
         panels,
     )
 }

@@ -66,10 +66,11 @@ fn life(species: &Species) -> Vec<String> {
     let (life, rates) = (&species.life, &species.life.rates[0]);
     let by_stage = |rate: &Rate, shown: fn(f64) -> String| {
         listed(
-            life.stages
-                .iter()
-                .enumerate()
-                .map(|(stage, name)| format!("{name} {}", shown(rate.mean.column_sum(stage)))),
+            life.stages.iter().enumerate().map(|(stage, name)| match shown(rate.mean.column_sum(stage)) {
+                value if name == "all" => value,
+                value if name.parse::<f64>().is_ok() => format!("{value} at stage {name}"),
+                value => format!("{name} {value}"),
+            }),
             "and",
         )
     };

@@ -51,8 +51,19 @@ impl<'a> Management<'a> {
             let discount = libm::pow(1.0 + self.discount_rate, -(year.number as f64));
             let purpose = year.purpose(Purpose::Action).asking(self.identities[number]);
             let (animals, costs) = (records.action_animals.row_mut(number), records.action_cost.row_mut(number));
+            // Treatments and habitat often run for every year of a plan, so without a condition they take a short way.
+            let is_certain = action.condition.only_below.is_none() && action.condition.only_above.is_none();
+            let is_routine = is_certain && matches!(action.effect, Effect::Treatment { .. } | Effect::Habitat { .. });
             for replicate in 0..year.cells.replicates.len() {
-                let (patches, handled) = self.act_in_replicate(year, action, purpose, replicate, herd);
+                let (patches, handled) = if is_routine {
+                    let first = year.cells.of_replicate(replicate).start;
+                    (
+                        action.patches.len() as f64,
+                        action.patches.iter().fold(0.0, |sum, patch| sum + tend(year, action, herd, first + patch)),
+                    )
+                } else {
+                    self.act_in_replicate(year, action, purpose, replicate, herd)
+                };
                 let cost = f64::from(patches > 0.0) * action.cost_per_year
                     + patches * action.cost_per_patch
                     + handled * action.cost_per_animal;
@@ -63,6 +74,7 @@ impl<'a> Management<'a> {
     }
 
     /// The patches acted in, and the animals handled.
+    #[inline(never)]
     fn act_in_replicate(
         &mut self,
         year: &Year,
@@ -114,22 +126,7 @@ impl<'a> Management<'a> {
                     }
                     self.in_hand.iter().sum()
                 }
-                Effect::Treatment { catastrophes, probability_multiplier, mortality_multiplier } => {
-                    for &catastrophe in catastrophes {
-                        herd.strikes[catastrophe].treat(
-                            year.cells,
-                            cell,
-                            &action.stages,
-                            *probability_multiplier,
-                            *mortality_multiplier,
-                        );
-                    }
-                    action.stages.iter().map(|&stage| herd.animals[stage][cell]).sum()
-                }
-                Effect::Habitat { multiplier } => {
-                    herd.capacity_multiplier[cell] *= multiplier;
-                    0.0
-                }
+                Effect::Treatment { .. } | Effect::Habitat { .. } => tend(year, action, herd, cell),
             };
         }
         (patches, handled)
@@ -169,6 +166,28 @@ impl<'a> Management<'a> {
             animals[stage][cell] += year.binomial(draws.nth(stage), number, survival);
         }
     }
+}
+
+/// Treats a cell or changes its habitat, and returns the animals handled.
+#[inline(always)]
+fn tend(year: &Year, action: &Action, herd: &mut Managed, cell: usize) -> f64 {
+    match &action.effect {
+        Effect::Treatment { catastrophes, probability_multiplier, mortality_multiplier } => {
+            for &catastrophe in catastrophes {
+                herd.strikes[catastrophe].treat(
+                    year.cells,
+                    cell,
+                    &action.stages,
+                    *probability_multiplier,
+                    *mortality_multiplier,
+                );
+            }
+            return action.stages.iter().map(|&stage| herd.animals[stage][cell]).sum();
+        }
+        Effect::Habitat { multiplier } => herd.capacity_multiplier[cell] *= multiplier,
+        _ => {}
+    }
+    0.0
 }
 
 fn size(amount: &Amount, year: &Year, count: impl Fn() -> f64) -> f64 {

@@ -45,6 +45,7 @@ pub(super) struct Settlement {
     landed: Row<u32>,
 }
 
+#[inline(always)]
 fn arrive(animals: &mut Stages, strikes: &mut [Strikes], party: &Party, offset: i32, number: f64) {
     let target = party.cell.wrapping_add_signed(offset as isize);
     animals[party.stage][target] += number;
