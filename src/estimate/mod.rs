@@ -100,7 +100,13 @@ impl Job for EstimateJob {
             let chance = Stream::from_seed(it.seed).named(rate.name());
             stages
                 .as_ref()
-                .map(|stages| stages.iter().map(|stage| stage.variation(rate, chance, progress)).collect())
+                .map(|stages| {
+                    stages
+                        .iter()
+                        .zip(0..)
+                        .map(|(stage, number)| stage.variation(rate, chance.child(number), progress))
+                        .collect()
+                })
                 .transpose()
         };
         let estimates = Estimates {

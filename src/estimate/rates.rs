@@ -100,7 +100,7 @@ impl Stage {
             let gap = outcome / animals - mean;
             [animals, animals * gap, animals * gap * gap, rate.chance_variance(outcome / animals)]
         });
-        let (terms, chance): (Vec<[f64; 4]>, _) = (terms.collect(), chance.named(&self.name));
+        let terms: Vec<[f64; 4]> = terms.collect();
         let parts = |[animals, gap, square, chance]: [f64; 4], shift: f64| {
             let (mean, total, demographic) = (
                 (mean + shift * gap / animals).max(0.0),

@@ -6,6 +6,7 @@ use crate::scenario::keys::{ANY, LARGEST, NOT_NEGATIVE, Range};
 use crate::scenario::{Checked, Field, Refused, all};
 use crate::words::{count, counted, exact, listed, shortened};
 use std::collections::BTreeMap;
+use unicode_normalization::UnicodeNormalization;
 
 const MOST_ROWS: usize = 2_000_000;
 const FEWEST_COUNTS: usize = 4;
@@ -145,13 +146,13 @@ impl<'a> Records<'a> {
     }
 
     /// The rows of each name in a column, by first appearance; one group, "all", if the column is absent.
-    /// Names that differ only in letter case are one.
+    /// Names that differ only in letter case, or in how an accent is stored, are one.
     pub fn groups(&self, name: &str, most: usize) -> Checked<Vec<(String, Vec<usize>)>> {
         let Some((column, _)) = self.column(name) else { return Ok(vec![("all".to_owned(), self.rows.clone())]) };
         let (mut groups, mut places) = (Vec::<(String, Vec<usize>)>::new(), BTreeMap::new());
         for &row in &self.rows {
             let (text, next) = (self.table.text(row, column), groups.len());
-            let place = *places.entry(text.to_lowercase()).or_insert(next);
+            let place = *places.entry(text.to_lowercase().nfkc().collect::<String>()).or_insert(next);
             if place == most {
                 return Err(self.refuse(
                     row,

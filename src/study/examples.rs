@@ -20,7 +20,7 @@ pub(super) const EXAMPLES: &[Example] = &[
     study!("ferret-landscapes", "The ferret paper's 500 landscapes (minutes)", "ferret.toml"),
     study!(
         "basin-study",
-        "Ferrets in a core basin or in a whole region (minutes)",
+        "Ferrets in a core basin or in a whole region (a minute)",
         "basin.toml",
         "basin.csv",
         "basin.geojson"

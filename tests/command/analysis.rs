@@ -65,3 +65,11 @@ fn a_missing_column_and_a_constant_response_are_refused() {
     analysed(&steps(), "response = 'yy'\n[tree]").assert_ends(&["run", "s.toml"], 2, &["data.response", "yy"]);
     analysed("x,y\n1,2\n2,2\n3,2\n", "response = 'y'\n[tree]").assert_ends(&["run", "s.toml"], 2, &["data.response"]);
 }
+
+#[test]
+fn slips_of_typing_are_pointed_out() {
+    let table = "kind,x,y\noak,1,1\nOak,2,3\nash,2,2\nash,1,5\noak,1,4\nash,two,4\n";
+    let document = analysed(table, "response = 'y'\n[tree]").json("s.toml", &[]);
+    assert_warns(&document, "(line 3) count as different levels");
+    assert_warns(&document, "(line 7) is no number");
+}

@@ -10,7 +10,7 @@ fn every_example_is_listed_and_runs_once_written_out() {
     for name in &names {
         folder.printed(&["new", name, name]);
         let file = format!("{name}/{name}.toml");
-        // Those that take minutes are checked, and run in the benchmarks.
+        // Those that take long are only checked, which starts them.
         if ["ferret-landscapes", "basin-study", "ferret-rates", "ferret-options", "ferret-plan"].contains(name) {
             folder.printed(&["check", &file]);
         } else {

@@ -7,7 +7,7 @@ use super::question::{Question, texts};
 use crate::input::sheet::{as_key, is_number};
 use crate::input::table::Table;
 use crate::scenario::{Checked, Field, all};
-use crate::words::{count, exact};
+use crate::words::{count, exact, shortened};
 
 const MOST_ROWS: usize = 2_000_000;
 /// Series times the square of their length: about ten minutes.
@@ -50,6 +50,11 @@ pub(super) fn read(root: &Field) -> Checked<AnalysisJob> {
         {
             return Err(file.refuse_file(doubt));
         }
+        for column in question.columns_used(&names) {
+            slip_in(&table, column)
+                .into_iter()
+                .for_each(|slip| file.warn(format!("{name}, column `{}`: {slip}.", names[column])));
+        }
         let cell = |row, column| match table.number(row, column) {
             Ok(number) => number.map_or(Datum::Missing, Datum::Number),
             Err(_) => Datum::Word(table.text(row, column).to_owned()),
@@ -58,6 +63,22 @@ pub(super) fn read(root: &Field) -> Checked<AnalysisJob> {
     });
     let counts = root.optional("oscillation", |keys| counts(root, keys, &table));
     Ok(AnalysisJob { prepared: prepared.transpose()?, counts: counts?, seed: root.at("simulation").at("seed").seed()? })
+}
+
+/// A likely slip of typing that changes a column's levels, or turns its numbers into levels.
+fn slip_in(table: &Table, column: usize) -> Option<String> {
+    let words: Vec<usize> = (0..table.len()).filter(|row| table.number(*row, column).is_err()).collect();
+    let quoted = |row: usize| format!("\"{}\" (line {})", shortened(table.text(row, column), 40), table.line(row));
+    let numbers = (0..table.len()).filter(|row| is_number(table.text(*row, column))).count();
+    if let Some(row) = words.first().filter(|_| 4 * words.len() < numbers) {
+        return Some(format!("{} is no number, so all its values count as labels", quoted(*row)));
+    }
+    let mut seen = std::collections::BTreeMap::new();
+    words.into_iter().find_map(|row| {
+        let first = *seen.entry(as_key(table.text(row, column))).or_insert(row);
+        (table.text(first, column) != table.text(row, column))
+            .then(|| format!("{} and {} count as different levels", quoted(first), quoted(row)))
+    })
 }
 
 fn counts(root: &Field, keys: &Field, table: &Table) -> Checked<Counts> {

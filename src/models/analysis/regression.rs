@@ -247,7 +247,7 @@ impl Comparison {
             aic: 2.0 * (parameters as f64 - log_likelihood),
             delta_aic: 0.0,
             weight: 0.0,
-            r_squared,
+            r_squared: r_squared.max(0.0),
             dispersion,
             curve,
         })
