@@ -5,7 +5,7 @@ use super::ledger::Ledger;
 use crate::Error;
 
 /// The last round has this many, so that there is a choice among near equals.
-const FINALISTS: usize = 4;
+pub(super) const FINALISTS: usize = 4;
 
 #[derive(Default)]
 pub(super) struct Race {

@@ -3,7 +3,7 @@
 use super::explore::explore;
 use super::goal::{Estimate, Goal};
 use super::ledger::Ledger;
-use super::race::{Race, rounds};
+use super::race::{FINALISTS, Race, rounds};
 use crate::Error;
 use crate::numerics::statistics::Mean;
 
@@ -78,6 +78,9 @@ impl Search<'_> {
         let effort = self.ledger.left() * 3 / 4;
         self.main.run(&mut self.ledger, planning.goal, entrants(planning.goal, effort), effort)?;
         self.chosen = self.main.leader.map(|it| it.plan);
+        if let (Goal::Target(_), Some(leader)) = (planning.goal, self.main.leader) {
+            self.look_again(leader)?;
+        }
         if let (Goal::Budget(_), Some(leader)) =
             (planning.goal, self.main.leader.and_then(|it| self.ledger.estimate(it.plan, usize::MAX)))
         {
@@ -110,6 +113,27 @@ impl Search<'_> {
                 .or(Goal::Budget(budget).leader(&first_look, 0.0));
             self.frontier.extend(leader.map(|it| it.plan));
         }
+        Ok(())
+    }
+
+    /// A plan that meets the target may have left the race early, because cheaper ones then seemed to meet it too.
+    fn look_again(&mut self, leader: Estimate) -> Result<(), Error> {
+        let (ledger, goal, mut race) = (&mut self.ledger, self.ledger.planning.goal, Race::default());
+        let left_early = |plan: &&usize| ledger.entries[**plan].values.len() < ledger.entries[leader.plan].values.len();
+        let doubt = |it: &Estimate| goal.excess(it).0 / it.value_se.max(1e-300);
+        let mut cheaper: Vec<Estimate> = self
+            .main
+            .standings
+            .iter()
+            .filter(left_early)
+            .filter_map(|plan| ledger.estimate(*plan, usize::MAX))
+            .filter(|it| it.cost < leader.cost && doubt(it) < 1.0)
+            .collect();
+        cheaper.sort_by(|a, b| doubt(a).total_cmp(&doubt(b)));
+        let (entrants, effort) = (cheaper.iter().take(FINALISTS).map(|it| it.plan).collect(), ledger.left() / 2);
+        race.run(ledger, goal, entrants, effort)?;
+        let found = race.leader.and_then(|it| ledger.estimate(it.plan, usize::MAX)).filter(|it| goal.is_met_by(it));
+        self.chosen = found.map(|it| it.plan).or(self.chosen);
         Ok(())
     }
 
