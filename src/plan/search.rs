@@ -118,7 +118,7 @@ impl Search<'_> {
 
     /// A plan that meets the target may have left the race early, because cheaper ones then seemed to meet it too.
     fn look_again(&mut self, leader: Estimate) -> Result<(), Error> {
-        let (ledger, goal, mut race) = (&mut self.ledger, self.ledger.planning.goal, Race::default());
+        let (goal, ledger, mut race) = (self.ledger.planning.goal, &mut self.ledger, Race::default());
         let left_early = |plan: &&usize| ledger.entries[**plan].values.len() < ledger.entries[leader.plan].values.len();
         let doubt = |it: &Estimate| goal.excess(it).0 / it.value_se.max(1e-300);
         let mut cheaper: Vec<Estimate> = self
