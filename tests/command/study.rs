@@ -113,13 +113,18 @@ fn a_full_disk_loses_no_finished_run() {
     assert!(limited.status.code() == Some(1) && message.contains("The runs in it are safe"), "{message}");
     let rescued = message.split("The last runs are in ").nth(1).unwrap().split(';').next().unwrap();
     std::fs::rename(rescued, folder.path("s/rescued.journal")).unwrap();
-    let is_whole =
-        |line: &&str| line.split_once(' ').is_some_and(|it| serde_json::from_str::<(usize, Value)>(it.1).is_ok());
-    let lines = |name: &str| std::fs::read_to_string(folder.path(name)).unwrap().lines().filter(is_whole).count();
-    let kept = lines("s/shard-1-of-1.journal");
+    let runs_in = |name: &str| -> Vec<usize> {
+        let position = |line: &str| Some(serde_json::from_str::<(usize, Value)>(line.split_once(' ')?.1).ok()?.0);
+        std::fs::read_to_string(folder.path(name)).unwrap().lines().filter_map(position).collect()
+    };
+    // A run that was cut off just before its line's end is whole in both files.
+    let (kept, rescued) = (runs_in("s/shard-1-of-1.journal"), runs_in("s/rescued.journal"));
+    assert!(kept.len() > 10 && !rescued.is_empty());
     folder.printed(&["run", "s.toml"]);
-    assert!(kept > 10);
-    assert_eq!(lines("s/shard-1-of-1.journal") + lines("s/rescued.journal"), 300, "no run is done twice");
+    let mut resumed = runs_in("s/shard-1-of-1.journal").split_off(kept.len());
+    resumed.sort_unstable();
+    let missing: Vec<usize> = (0..300).filter(|run| !kept.contains(run) && !rescued.contains(run)).collect();
+    assert_eq!(resumed, missing, "no run is done twice");
     folder.printed(&["run", "s.toml", "--set", "output.folder=alone"]);
     assert_eq!(runs(&folder, "s"), runs(&folder, "alone"));
 }
