@@ -133,7 +133,8 @@ fn run(options: &Run) -> Result<(), Error> {
             (Some(study), Some(row)) => return terminal::print(&study.row(row)?),
             (Some(study), None) if options.dry_run => return terminal::print(&study.preview(shard, options.json)),
             (None, row) if row.is_some() || options.dry_run || options.shard.is_some() => {
-                let message = "--shard, --dry-run and --row are for a study; `rewild check` looks over any scenario without running it";
+                let message = "--shard, --dry-run and --row are for a study; `rewild check` looks over any scenario \
+                               without running it";
                 return Err(Problem::in_file(&options.input.scenario, message).into());
             }
             _ => {}
@@ -141,11 +142,15 @@ fn run(options: &Run) -> Result<(), Error> {
         let folder = options.out.as_deref().map(|path| Folder::open(path, &MAIN_FILES)).transpose()?;
         scenario.job.forewarning().filter(|_| !options.quiet).inspect(|text| terminal::note(text));
         let (outcome, written, ending) = terminal::watch(options.quiet, |progress| {
-            let outcome = scenario.run_at(&Placement { folder: options.out.clone(), shard, is_trial: false }, progress)?;
-let written = folder.filter(|_| outcome.answer.is_complete()).map(|folder| outcome.write_into(&folder, progress)).transpose();
+            let outcome =
+                scenario.run_at(&Placement { folder: options.out.clone(), shard, is_trial: false }, progress)?;
+            let written = folder
+                .filter(|_| outcome.answer.is_complete())
+                .map(|folder| outcome.write_into(&folder, progress))
+                .transpose();
             // An interrupted plan still answers, with the best so far.
-let ending = if outcome.answer.is_complete() { Ok(()) } else { progress.check() };
-Ok((outcome, written, ending))
+            let ending = if outcome.answer.is_complete() { Ok(()) } else { progress.check() };
+            Ok((outcome, written, ending))
         })?;
         // The answer is printed even if its report could not be written.
         terminal::print(&if options.json { outcome.to_json() } else { outcome.to_string() })?;
@@ -154,7 +159,11 @@ Ok((outcome, written, ending))
         }
         let place = match (written?.and(options.out.as_ref()), outcome.answer.folder()) {
             (Some(path), _) => format!("\nThe full report is {}\n", path.join(MAIN_FILES[0]).display()),
-            (_, Some(path)) if outcome.answer.is_complete() => format!("\nThe table of runs is {0}\nFor its figures, run it again with --out {1}\n", path.join("runs.csv").display(), path.display()),
+            (_, Some(path)) if outcome.answer.is_complete() => format!(
+                "\nThe table of runs is {0}\nFor its figures, run it again with --out {1}\n",
+                path.join("runs.csv").display(),
+                path.display()
+            ),
             _ => String::new(),
         };
         terminal::print(if options.json { "" } else { &place }).and(ending)

@@ -38,7 +38,8 @@ fn trend_in_words(growth: &Growth) -> String {
         None => " The counts fit best without crowding.".to_owned(),
     });
     format!(
-        "Numbers change by {trend}% in a typical year (95% interval {low} to {high}): {verdict}. The variance of log growth is {}.{crowding}",
+        "Numbers change by {trend}% in a typical year (95% interval {low} to {high}): {verdict}. The variance of log \
+         growth is {}.{crowding}",
         amount(growth.variance)
     )
 }
@@ -73,7 +74,8 @@ impl EstimateAnswer {
 
     fn vital_rates(&self) -> Table {
         let columns = ["rate", "stage", "years", "mean", "mean_low", "mean_high", "cv", "cv_low", "cv_high"];
-        let note = "The CV is the standard deviation between years over the mean, without the chance of small numbers. Low and high are the 95% interval.";
+        let note = "The CV is the standard deviation between years over the mean, without the chance of small \
+                    numbers. Low and high are the 95% interval.";
         let mut table = Table::new("rates", "Rates, and how they vary between years", columns).noted(note);
         for (rate, it) in self.rates().flat_map(|(rate, stages)| stages.iter().map(move |it| (rate, it))) {
             let figures =
@@ -211,11 +213,29 @@ impl Answer for EstimateAnswer {
         let has_rates = self.rates().next().is_some();
         let sentences = [
             Some(format!("We estimated parameters in rewild {}.", env!("CARGO_PKG_VERSION"))),
-            it.growth.as_ref().map(|_| "The trend and its variance follow Dennis and others (1991); forms of density dependence were fitted to log growth by least squares and compared by AICc.".to_owned()),
-            has_rates.then(|| format!("Demographic variance was removed from vital rates as by Akçakaya (2002), with intervals from {} bootstrap draws of years.", count(rates::BOOTSTRAPS))),
-            it.survival_by_age.as_ref().map(|_| "Survival was regressed on a polynomial in age, with a logit link.".to_owned()),
-            it.correlation.as_ref().map(|_| "An exponential decay with distance was fitted to the correlations between pairs of sites.".to_owned()),
-            it.matched.as_ref().map(|_| "One parameter was tuned until the median variance of yearly growth in simulations equalled that observed.".to_owned()),
+            it.growth.as_ref().map(|_| {
+                "The trend and its variance follow Dennis and others (1991); forms of density dependence were fitted \
+                 to log growth by least squares and compared by AICc."
+                    .to_owned()
+            }),
+            has_rates.then(|| {
+                format!(
+                    "Demographic variance was removed from vital rates as by Akçakaya (2002), with intervals from {} \
+                     bootstrap draws of years.",
+                    count(rates::BOOTSTRAPS)
+                )
+            }),
+            it.survival_by_age
+                .as_ref()
+                .map(|_| "Survival was regressed on a polynomial in age, with a logit link.".to_owned()),
+            it.correlation.as_ref().map(|_| {
+                "An exponential decay with distance was fitted to the correlations between pairs of sites.".to_owned()
+            }),
+            it.matched.as_ref().map(|_| {
+                "One parameter was tuned until the median variance of yearly growth in simulations equalled that \
+                 observed."
+                    .to_owned()
+            }),
         ];
         let references: Vec<_> =
             [it.growth.as_ref().map(|_| DENNIS), has_rates.then_some(AKCAKAYA)].into_iter().flatten().collect();

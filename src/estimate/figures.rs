@@ -45,7 +45,8 @@ fn trend(counts: &Counts, growth: &Growth) -> Figure {
     let line =
         spaced(first, last, 100).map(|year| [year, start * exp(growth.mean_log_growth * (year - first))]).collect();
     let chart = Chart::new(years(first, last), Axis::from_zero("Animals", Scale::Linear));
-    let caption = "Each year builds on the one before, so the trend is the steady growth that joins the first count to the last; it is no line of best fit.";
+    let caption = "Each year builds on the one before, so the trend is the steady growth that joins the first count \
+                   to the last; it is no line of best fit.";
     Figure::new(
         "counts",
         "Counts, and their trend",
@@ -114,7 +115,8 @@ fn by_year(rate: Rate, stages: &[Stage], variations: &[Variation]) -> Figure {
         String::new()
     };
     let caption = format!(
-        "The band is where the rate would fall if all years were alike, given the animals followed. Dots outside it are good and bad years.{cut}"
+        "The band is where the rate would fall if all years were alike, given the animals followed. Dots outside it \
+         are good and bad years.{cut}"
     );
     Figure::new(
         rate.name(),

@@ -119,8 +119,9 @@ impl Fragment {
         let mean = |sparse: f64| exp(sparse + variance / 2.0).min(1e6);
         let form = growth.best.map_or("the trend".to_owned(), |form| format!("the best form, \"{}\"", form.names().0));
         self.say(&format!(
-            "From the {} in {file}, by {form}. One stage replaces itself each year, so its fecundity is the growth rate. The estimate, {}, \
-             is that of a typical year; the simulation takes the mean over years, which is higher by exp(variance / 2).",
+            "From the {} in {file}, by {form}. One stage replaces itself each year, so its fecundity is the growth \
+             rate. The estimate, {}, is that of a typical year; the simulation takes the mean over years, which is \
+             higher by exp(variance / 2).",
             counted(counts.0.len(), "count"),
             exact(rounded(exp(sparse)))
         ));
@@ -152,7 +153,10 @@ impl Fragment {
                 );
             }
             _ => {
-                self.say("No estimate: the counts show no limit, so this ceiling only keeps lucky futures from growing without end.");
+                self.say(
+                    "No estimate: the counts show no limit, so this ceiling only keeps lucky futures from growing \
+                     without end.",
+                );
                 self.set(
                     "carrying_capacity",
                     rounded((1000.0 * counts.0.iter().map(|it| it[1]).fold(0.0, f64::max)).min(1e14)),

@@ -198,10 +198,16 @@ impl Growth {
                 "The counts show no variation in growth at all, so a scenario made from them leaves nothing to chance.",
             ),
             (self.pairs < 9).then_some("Fewer than 10 counts say little about a trend, and less about its variance."),
-            self.none.as_ref().is_some_and(|it| self.best != Some(it.form) && it.weight > 0.05).then_some("The evidence for crowding is weak, yet the scenario written assumes it, which lowers the risk a great deal. Also try it with density.kind = \"none\" and the trend as its fecundity."),
-self.best.is_none().then_some("Density dependence was not tested: it needs 6 pairs of counts that are one year apart."),
+            self.none.as_ref().is_some_and(|it| self.best != Some(it.form) && it.weight > 0.05).then_some(
+                "The evidence for crowding is weak, yet the scenario written assumes it, which lowers the risk a \
+                 great deal. Also try it with density.kind = \"none\" and the trend as its fecundity.",
+            ),
+            self.best
+                .is_none()
+                .then_some("Density dependence was not tested: it needs 6 pairs of counts that are one year apart."),
             Some(
-                "Errors of counting inflate the variance and mimic density dependence, and this regression tends to overstate the maximum growth rate.",
+                "Errors of counting inflate the variance and mimic density dependence, and this regression tends to \
+                 overstate the maximum growth rate.",
             ),
         ];
         warnings.into_iter().flatten().map(str::to_owned).collect()

@@ -161,7 +161,13 @@ impl Target {
                 warnings.push("More than one value in the range matches; the lowest is given.".to_owned());
             }
             let (Some(pair), mut fault) = (brackets.first(), None) else {
-                warnings.push(format!("The {name} of the simulations never equals the observed variance, {}, between {} and {}. Widen the range.", amount(self.observed), exact(self.range[0]), exact(self.range[1])));
+                warnings.push(format!(
+                    "The {name} of the simulations never equals the observed variance, {}, between {} and {}. Widen \
+                     the range.",
+                    amount(self.observed),
+                    exact(self.range[0]),
+                    exact(self.range[1])
+                ));
                 return Ok(None);
             };
             let value = root([pair[0].0, pair[1].0], 1e-5 * (self.range[1] - self.range[0]), |value| {

@@ -81,7 +81,10 @@ pub(super) fn read(part: &Field, rate: Rate, sources: &mut Vec<Source>) -> Check
         }
     }
     if is_pooled {
-        records.warn("some years are repeated, and their rows are added up. If they are different stages, name that column with columns = { stage = \"its heading\" }.");
+        records.warn(
+            "some years are repeated, and their rows are added up. If they are different stages, name that column \
+             with columns = { stage = \"its heading\" }.",
+        );
     }
     records.file.require(!stages.is_empty(), || format!("`{}` is 0 in every row", columns[1]))?;
     Ok(stages)
@@ -151,7 +154,11 @@ pub(super) fn warnings(rate: Rate, stages: &[Variation]) -> impl Iterator<Item =
         )
     });
     let cut = those(|it| it.mean > 0.0 && it.total_variance <= it.demographic_variance).map(|stages| {
-        format!("The {} of {stages} varied no more than chance alone would make it, so its variance between years is cut at 0. Real variation may be hidden.", rate.name())
+        format!(
+            "The {} of {stages} varied no more than chance alone would make it, so its variance between years is cut \
+             at 0. Real variation may be hidden.",
+            rate.name()
+        )
     });
     short.into_iter().chain(cut)
 }

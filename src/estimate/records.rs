@@ -66,9 +66,13 @@ impl<'a> Records<'a> {
             let units = if ["x", "y"].contains(&name) { KILOMETRES } else { &[] };
             match table.column(&heading(name)?, units).map_err(|problem| file.refuse_file(problem))? {
                 None if Some(name) != grouping || renamed(name).is_some() => {
-                    let found = listed(table.names().iter().filter(|it| !it.is_empty()).map(|it| format!("\"{}\"", shortened(it, 40))), "and");
+                    let found = listed(
+                        table.names().iter().filter(|it| !it.is_empty()).map(|it| format!("\"{}\"", shortened(it, 40))),
+                        "and",
+                    );
                     Err(renamed(name).unwrap_or(file.clone()).refuse(format!(
-                        "{file_name} has no column `{}`, only {found}. To use one of them, write columns = {{ {name} = \"its heading\" }}",
+                        "{file_name} has no column `{}`, only {found}. To use one of them, write columns = {{ {name} \
+                         = \"its heading\" }}",
                         heading(name)?
                     )))
                 }
@@ -190,10 +194,18 @@ impl Counts {
     /// `complaint` says what is wrong with a year, if anything.
     pub fn read(part: &Field, sources: &mut Vec<Source>, complaint: impl Fn(f64) -> Option<String>) -> Checked<Counts> {
         let records = Records::read(part, &["year", "count"], None, sources)?;
-        let each = records.by_year(&records.rows)?.into_iter().map(|(year, row)| match (records.animals(row, "count")?, complaint(year)) {
-            (_, Some(complaint)) => Err(records.refuse(row, "year", complaint)),
-            (0.0, _) => Err(records.refuse(row, "count", "a count of 0 gives no growth rate; leave the cell empty if nobody counted, or end the series before it".to_owned())),
-            (count, _) => Ok([year, count]),
+        let each = records.by_year(&records.rows)?.into_iter().map(|(year, row)| {
+            match (records.animals(row, "count")?, complaint(year)) {
+                (_, Some(complaint)) => Err(records.refuse(row, "year", complaint)),
+                (0.0, _) => Err(records.refuse(
+                    row,
+                    "count",
+                    "a count of 0 gives no growth rate; leave the cell empty if nobody counted, or end the series \
+                     before it"
+                        .to_owned(),
+                )),
+                (count, _) => Ok([year, count]),
+            }
         });
         let counts: Vec<_> = each.collect::<Checked<_>>()?;
         records.file.require(counts.len() >= FEWEST_COUNTS, || {

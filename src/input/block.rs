@@ -318,18 +318,17 @@ impl Layout {
     /// A life table's own columns are not the rates that a simulation needs.
     fn life_table_caution(&self, request: Request) -> Option<String> {
         let [column] = self.selection(request).ok()?.1[..] else { return None };
-        let caution = match (
-            request.key,
-            self.heading(column).to_lowercase().replace(['(', ')', '_', ' '], "").as_str(),
-        ) {
-            ("survival", "lx" | "survivorship") => {
-                "lx is survival from birth, but `survival` is for one year: the next age's lx over this one's"
-            }
-            ("fecundity", "mx" | "bx") => {
-                "mx counts young at birth, but `fecundity` counts those alive at the next census: multiply it by their survival until then"
-            }
-            _ => return None,
-        };
+        let caution =
+            match (request.key, self.heading(column).to_lowercase().replace(['(', ')', '_', ' '], "").as_str()) {
+                ("survival", "lx" | "survivorship") => {
+                    "lx is survival from birth, but `survival` is for one year: the next age's lx over this one's"
+                }
+                ("fecundity", "mx" | "bx") => {
+                    "mx counts young at birth, but `fecundity` counts those alive at the next census: multiply it by \
+                     their survival until then"
+                }
+                _ => return None,
+            };
         Some(caution.to_owned())
     }
 
@@ -413,7 +412,8 @@ mod tests {
             ("a,0.5\nb,0.75\nc,1", "abc"),
             ("a\tb\tc\n50%\t75%\t100%", "abc"),
             (
-                "Life table, 2024\n\nStage,Survival (%),Fecundity,Source\na,50,0,Smith\nb,75,1,\nc,100,2,\n\nFrom the 2019 report",
+                "Life table, 2024\n\nStage,Survival (%),Fecundity,Source\na,50,0,Smith\nb,75,1,\nc,100,2,\n\nFrom the \
+                 2019 report",
                 "abc",
             ),
             ("\"\",\"stage\",\"survival\"\n\"1\",\"a\",0.5\n\"2\",\"b\",0.75\n\"3\",\"c\",1", "abc"),

@@ -132,7 +132,8 @@ impl Source {
     }
 
     pub fn notes(&self) -> Vec<String> {
-        let note = "it is not UTF-8, so it was read as Western European (Windows-1252); if names look wrong, save it as CSV UTF-8";
+        let note = "it is not UTF-8, so it was read as Western European (Windows-1252); if names look wrong, save it \
+                    as CSV UTF-8";
         Vec::from_iter(matches!(self, Source::Text { is_guessed: true, .. }).then(|| note.to_owned()))
     }
 

@@ -53,7 +53,8 @@ pub(super) fn require_plain(path: &Path, bytes: &[u8]) -> Result<(), Problem> {
     match bytes {
         [0xd0, 0xcf, 0x11, 0xe0, ..] => Err(Problem::in_file(
             path,
-            "this is an old or locked workbook or document; save a table as .xlsx or CSV, and anything else as plain text",
+            "this is an old or locked workbook or document; save a table as .xlsx or CSV, and anything else as plain \
+             text",
         )),
         _ if super::archive::is_zip(bytes) => {
             Err(Problem::in_file(path, "this is a workbook, document or archive; save it as plain text"))

@@ -178,19 +178,40 @@ impl Answer for PlanAnswer {
         });
         let warnings = [
             missed.map(|best| match planning.goal {
-                Goal::Budget(_) => format!("On fresh replicates the best plan costs {}, over the budget by more than chance. Raise search.effort.", amount(best.mean_cost)),
-                Goal::Target(_) => format!("On fresh replicates the best plan comes to {}, missing the target by more than chance. Raise search.effort.", self.with_interval(best)),
+                Goal::Budget(_) => format!(
+                    "On fresh replicates the best plan costs {}, over the budget by more than chance. Raise \
+                     search.effort.",
+                    amount(best.mean_cost)
+                ),
+                Goal::Target(_) => format!(
+                    "On fresh replicates the best plan comes to {}, missing the target by more than chance. Raise \
+                     search.effort.",
+                    self.with_interval(best)
+                ),
             }),
             (outcome.riskless > 2 && best.is_some_and(|it| it.objective < 0.005) && planning.sign > 0.0).then(|| {
                 format!(
-                    "The risk was 0 in every replicate of {}, so it cannot tell them apart. Use a sharper objective, such as expected_minimum_abundance, or a higher threshold.",
+                    "The risk was 0 in every replicate of {}, so it cannot tell them apart. Use a sharper objective, \
+                     such as expected_minimum_abundance, or a higher threshold.",
                     counted(outcome.riskless, "plan")
                 )
             }),
-            (!outcome.idle_choices.is_empty()).then(|| format!("These choices change nothing, neither the animals nor the cost: {}.", listed(&outcome.idle_choices, "and"))),
+            (!outcome.idle_choices.is_empty()).then(|| {
+                format!(
+                    "These choices change nothing, neither the animals nor the cost: {}.",
+                    listed(&outcome.idle_choices, "and")
+                )
+            }),
             outcome.unsound.as_ref().map(|(plans, fault)| {
-                let cause = if let Error::Refused(problems) = fault { format!("{}: {}", problems[0].key.as_deref().unwrap_or(""), problems[0].message) } else { fault.to_string() };
-                format!("Left out, as they make no sound scenario: {}. For the first, {cause}.", counted(*plans, "combination"))
+                let cause = if let Error::Refused(problems) = fault {
+                    format!("{}: {}", problems[0].key.as_deref().unwrap_or(""), problems[0].message)
+                } else {
+                    fault.to_string()
+                };
+                format!(
+                    "Left out, as they make no sound scenario: {}. For the first, {cause}.",
+                    counted(*plans, "combination")
+                )
             }),
         ];
         let of_scenario = best.and_then(|best| {
@@ -215,9 +236,9 @@ impl Answer for PlanAnswer {
             "A Gaussian-process surface through small batches of plans chose the contenders"
         };
         let methods = format!(
-            "We searched for the best plan within a stochastic population model in rewild {}. {first_look}, and the contenders were \
-             raced by successive halving on common random numbers, with {} replicates in all. Every figure reported comes from {} \
-             further replicates that played no part in the choice.",
+            "We searched for the best plan within a stochastic population model in rewild {}. {first_look}, and the \
+             contenders were raced by successive halving on common random numbers, with {} replicates in all. Every \
+             figure reported comes from {} further replicates that played no part in the choice.",
             env!("CARGO_PKG_VERSION"),
             count(outcome.replicates_spent),
             count(planning.replicates)

@@ -60,8 +60,8 @@ fn frontier(answer: &PlanAnswer) -> Figure {
     ] {
         chart.add_if_any(label, ink, plan.iter().map(place).collect(), |points| Mark::Points(points, symbol));
     }
-    let caption = "The line joins the best plans found at each cost, valued on fresh replicates. The faint dots are the search's own \
-                   rough values, from few replicates, so some lie beyond the line by luck.";
+    let caption = "The line joins the best plans found at each cost, valued on fresh replicates. The faint dots are \
+                   the search's own rough values, from few replicates, so some lie beyond the line by luck.";
     Figure::new("frontier", "What each sum of money buys", caption, vec![chart])
 }
 

@@ -190,7 +190,11 @@ impl Job for PlanJob {
     fn forewarning(&self) -> Option<String> {
         let seconds = 3e-8 * self.effort() / rayon::current_num_threads() as f64;
         (seconds > 120.0).then(|| {
-            format!("This may take about {}. Lower search.effort or simulation.replicates for a rougher answer; Ctrl-C gives the best plan so far.", duration(seconds))
+            format!(
+                "This may take about {}. Lower search.effort or simulation.replicates for a rougher answer; Ctrl-C \
+                 gives the best plan so far.",
+                duration(seconds)
+            )
         })
     }
 }

@@ -117,6 +117,10 @@ fn warn_of_free_actions(root: &Field, planning: &Planning) {
     if paid.is_empty() {
         root.warn("The scenario has no action, so every plan costs nothing.".to_owned());
     } else if !free.is_empty() {
-        root.warn(format!("These actions cost nothing, so no budget limits them: {}. Give each a cost_per_year, cost_per_patch or cost_per_animal.", listed(free, "and")));
+        root.warn(format!(
+            "These actions cost nothing, so no budget limits them: {}. Give each a cost_per_year, cost_per_patch or \
+             cost_per_animal.",
+            listed(free, "and")
+        ));
     }
 }

@@ -59,7 +59,8 @@ impl<'a> Folder<'a> {
         if path.symlink_metadata().is_err() || self.is_ours(name, coming) {
             return Ok(());
         }
-        let message = "rewild did not write this file, or it has been changed since, so it is not replaced; move it, or choose another folder";
+        let message = "rewild did not write this file, or it has been changed since, so it is not replaced; move it, \
+                       or choose another folder";
         Err(Problem::in_file(&path, message).into())
     }
 

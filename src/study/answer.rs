@@ -15,7 +15,8 @@ use std::collections::BTreeMap;
 
 /// Beyond this many runs, the rows are only in `runs.csv`.
 const MOST_ROWS_IN_RESULT: usize = 10_000;
-const SALTELLI: &str = "Saltelli, Annoni, Azzini, Campolongo, Ratto and Tarantola (2010). Variance based sensitivity analysis of model output.";
+const SALTELLI: &str = "Saltelli, Annoni, Azzini, Campolongo, Ratto and Tarantola (2010). Variance based sensitivity \
+                        analysis of model output.";
 
 /// What is known of one response.
 pub(super) struct Measured {
@@ -259,7 +260,8 @@ impl Answer for StudyAnswer {
         let (study, done) = (&self.runs.study, self.runs.rows.iter().flatten().count());
         if !self.runs.is_complete() {
             return vec![format!(
-                "{} of {} are done. Put all shards' journals in one folder, and run the study once more for its answer.",
+                "{} of {} are done. Put all shards' journals in one folder, and run the study once more for its \
+                 answer.",
                 count(done),
                 study.size_in_words()
             )];
@@ -316,8 +318,12 @@ impl Answer for StudyAnswer {
             5 * map.runs.iter().flatten().filter(|it| **it == 0).count() > map.x.len() * map.y.len()
         };
         let holed = self.heat_maps.iter().flatten().find(is_holed).map(|map| {
-format!("The heat map of {} has many empty cells, across which no contour is drawn. Use design.kind = \"grid\", more points, or fewer bins.", map.response)
-});
+            format!(
+                "The heat map of {} has many empty cells, across which no contour is drawn. Use design.kind = \
+                 \"grid\", more points, or fewer bins.",
+                map.response
+            )
+        });
         failed.into_iter().chain(stored).chain(holed).chain(from_runs).chain(analyses).chain(verdicts).collect()
     }
 

@@ -86,7 +86,8 @@ impl Design {
         }
         table.require(points * each as f64 <= MOST_RUNS as f64 && points * width as f64 <= MOST_SETTINGS, || {
             format!(
-                "this design has {} points and {} runs; the limit is {} runs, and 1e8 points times things varied. Take fewer values, or draw points with kind = \"latin_hypercube\"",
+                "this design has {} points and {} runs; the limit is {} runs, and 1e8 points times things varied. \
+                 Take fewer values, or draw points with kind = \"latin_hypercube\"",
                 amount(points),
                 amount(points * each as f64),
                 count(MOST_RUNS)
@@ -155,7 +156,8 @@ fn random(table: &Field, variables: &[Variable], points: usize, mut chance: Stre
         || variables.iter().any(|it| matches!(&it.values, Values::Spread(it) if !it.is_whole && it.low < it.high));
     let too_few = || {
         format!(
-            "too few different points can be drawn: {} are asked for, and there are {}. Ask for fewer, or set distinct = false",
+            "too few different points can be drawn: {} are asked for, and there are {}. Ask for fewer, or set \
+             distinct = false",
             count(points),
             amount(combinations.min(1e15))
         )

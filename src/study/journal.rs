@@ -65,11 +65,16 @@ pub(super) fn read_all(
         }
     }
     match versions.iter().find(|(version, _)| *version != env!("CARGO_PKG_VERSION")) {
-Some((version, path)) if versions.len() > 1 || rows.iter().any(Option::is_none) => {
-Err(refusal(path, &format!("rewild {version} wrote this journal, and runs of two versions are never mixed; finish the study with that version")).into())
-}
-other => Ok(other.map(|it| it.0.clone())),
-}
+        Some((version, path)) if versions.len() > 1 || rows.iter().any(Option::is_none) => Err(refusal(
+            path,
+            &format!(
+                "rewild {version} wrote this journal, and runs of two versions are never mixed; finish the study with \
+                 that version"
+            ),
+        )
+        .into()),
+        other => Ok(other.map(|it| it.0.clone())),
+    }
 }
 
 fn refusal(path: &Path, cause: &str) -> Problem {
@@ -87,7 +92,8 @@ fn require_same(path: &Path, heading: &Value, fingerprint: Fingerprint) -> Resul
     } else if heading["fingerprint"] != fingerprint.to_string() {
         Err(refusal(
             path,
-            "the runs in this folder have another fingerprint: since they were made, the scenario, an input file, the design, the seeds or the responses have changed",
+            "the runs in this folder have another fingerprint: since they were made, the scenario, an input file, the \
+             design, the seeds or the responses have changed",
         ))
     } else {
         Ok(())

@@ -69,7 +69,8 @@ fn distribution(table: &Field) -> Checked<(String, Box<dyn ContinuousCDF<f64, f6
         ),
         _ => (
             boxed(Beta::new(mean * size, (1.0 - mean) * size)).filter(|_| size < 1e7),
-            "a mean between 0 and 1, and a standard deviation below the square root of mean × (1 - mean), but not 3,000 times so",
+            "a mean between 0 and 1, and a standard deviation below the square root of mean × (1 - mean), but not \
+             3,000 times so",
         ),
     };
     let words = format!("{kind}, with a mean of {} and a standard deviation of {}", exact(mean), exact(spread));

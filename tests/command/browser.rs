@@ -75,9 +75,8 @@ fn awkward_names_and_other_models_draw_cleanly() {
     inspect(&text_of("examples/colonies.toml"), &[]);
     inspect(
         &text_of("examples/colonies.toml"),
-        &[
-            "landscape={kind='clustered', patch_count=200, side_length=90, total_carrying_capacity=1e6, animals_per_hectare=50}",
-        ],
+        &["landscape={kind='clustered', patch_count=200, side_length=90, total_carrying_capacity=1e6, \
+           animals_per_hectare=50}"],
     );
     inspect(&text_of("examples/plover.toml"), &["predator.existence_value=793696", "prey.name=<b>nests & eggs"]);
     inspect(&text_of("examples/oryx.toml"), &["costs.per_capture=4000"]);

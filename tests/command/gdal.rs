@@ -150,7 +150,8 @@ fn gdal_finds_our_patches_where_they_are() {
         let query = "SELECT number, ST_IsValid(geometry) AS sound, ST_PointOnSurface(geometry) FROM patches";
         let points = gdal(
             &folder,
-            "ogr2ogr -f CSV /vsistdout/ out/maps/patches.geojson -t_srs EPSG:4326 -lco GEOMETRY=AS_XY -dialect sqlite -sql",
+            "ogr2ogr -f CSV /vsistdout/ out/maps/patches.geojson -t_srs EPSG:4326 -lco GEOMETRY=AS_XY -dialect sqlite \
+             -sql",
             &[query],
         );
         assert_eq!(points.lines().count() - 1, number(&read(&folder, input)["metrics"]["patch_count"]) as usize);
@@ -212,7 +213,8 @@ fn broken_shapefiles_archives_and_rasters_are_refused() {
         2,
         &["m.dbf", "missing"],
     );
-    let turned = "<VRTDataset rasterXSize='4' rasterYSize='4'><GeoTransform>0,1,0.2,0,0.2,-1</GeoTransform><VRTRasterBand band='1'/></VRTDataset>";
+    let turned = "<VRTDataset rasterXSize='4' \
+                  rasterYSize='4'><GeoTransform>0,1,0.2,0,0.2,-1</GeoTransform><VRTRasterBand band='1'/></VRTDataset>";
     gdal(&folder, "gdal_translate -q", &[turned, "r.tif"]);
     folder.assert_ends(&["run", "s.toml", "--set", "landscape.file=r.tif"], 2, &["r.tif", "rotated"]);
 }

@@ -173,7 +173,8 @@ impl Site {
         let species = |it: usize| {
             let (initial, rate, capacity, value) = (self.initial[it], self.rate[it], self.capacity[it], self.value[it]);
             format!(
-                "{{ initial = {initial}, growth_rate = {rate}, carrying_capacity = {capacity}, existence_value = {value} }}"
+                "{{ initial = {initial}, growth_rate = {rate}, carrying_capacity = {capacity}, existence_value = \
+                 {value} }}"
             )
         };
         let (Site { attack, conversion, cost: [removal, fences], most: [rate, share], discount, .. }, [prey, predator]) =

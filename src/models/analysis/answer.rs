@@ -36,7 +36,8 @@ impl Job for AnalysisJob {
     fn assumptions(&self) -> Vec<Section> {
         let cycles = self.counts.iter().map(|it| {
             format!(
-                "Cycles are sought in {} of the columns, against {}. One counts if it is shorter than {} and its peak is at least {} times its trough.",
+                "Cycles are sought in {} of the columns, against {}. One counts if it is shorter than {} and its peak \
+                 is at least {} times its trough.",
                 count(it.series.len()),
                 it.time_name,
                 amount(it.settings.period_limit),
@@ -173,17 +174,40 @@ impl Findings {
         let (is_logistic, response) =
             (self.regression.as_ref().is_some_and(|it| it.kind == "logistic"), self.response());
         let cautions = [
-            self.rows_dropped.filter(|it| *it > 0).map(|rows| format!("For {response}, {} with a missing value left out.", counted(rows, "row"))),
-            named(&|it| it.separated).map(|models| format!("For {response}, {models}: the outcomes are perfectly separated, so the coefficients have no finite estimate.")),
-            named(&|it| is_logistic && it.dispersion > Some(2.0))
-                .map(|models| format!("For {response}, {models}: the dispersion is above 2, so the standard errors and AIC are overconfident.")),
+            self.rows_dropped
+                .filter(|it| *it > 0)
+                .map(|rows| format!("For {response}, {} with a missing value left out.", counted(rows, "row"))),
+            named(&|it| it.separated).map(|models| {
+                format!(
+                    "For {response}, {models}: the outcomes are perfectly separated, so the coefficients have no \
+                     finite estimate."
+                )
+            }),
+            named(&|it| is_logistic && it.dispersion > Some(2.0)).map(|models| {
+                format!(
+                    "For {response}, {models}: the dispersion is above 2, so the standard errors and AIC are \
+                     overconfident."
+                )
+            }),
             self.oscillation.as_ref().filter(|it| it.strong != it.strong_by_aic_alone).map(|it| {
                 let verdict = |is_strong: bool| if is_strong { "strong" } else { "not strong" };
-                format!("By AIC alone the oscillation is {}, but by its size it is {}. AIC alone finds waves in mere noise.", verdict(it.strong_by_aic_alone), verdict(it.strong))
+                format!(
+                    "By AIC alone the oscillation is {}, but by its size it is {}. AIC alone finds waves in mere \
+                     noise.",
+                    verdict(it.strong_by_aic_alone),
+                    verdict(it.strong)
+                )
             }),
-            self.oscillation.as_ref().map(|all| all.series.iter().filter(|it| it.points < 12).map(|it| &it.name).collect::<Vec<_>>()).filter(|it| !it.is_empty()).map(|names| {
-                format!("Too short to test, with under 12 counts before a gap or a zero: {}. An `offset` keeps zeros.", listed(names, "and"))
-            }),
+            self.oscillation
+                .as_ref()
+                .map(|all| all.series.iter().filter(|it| it.points < 12).map(|it| &it.name).collect::<Vec<_>>())
+                .filter(|it| !it.is_empty())
+                .map(|names| {
+                    format!(
+                        "Too short to test, with under 12 counts before a gap or a zero: {}. An `offset` keeps zeros.",
+                        listed(names, "and")
+                    )
+                }),
         ];
         cautions.into_iter().flatten().collect()
     }
@@ -212,9 +236,14 @@ impl Answer for AnalysisAnswer {
         let it = &self.findings;
         let parts = [
             it.tree.as_ref().map(|_| "a conditional inference tree (Hothorn et al. 2006)"),
-            it.forest.as_ref().map(|_| "a forest of such trees, sampled without replacement, with permutation importance (Strobl et al. 2007)"),
+            it.forest.as_ref().map(|_| {
+                "a forest of such trees, sampled without replacement, with permutation importance (Strobl et al. 2007)"
+            }),
             it.regression.as_ref().map(|_| "regressions compared by AIC"),
-            it.oscillation.as_ref().map(|_| "sine regression of log abundance with a global search for the period, and a valley finder (Shoemaker et al.)"),
+            it.oscillation.as_ref().map(|_| {
+                "sine regression of log abundance with a global search for the period, and a valley finder (Shoemaker \
+                 et al.)"
+            }),
         ];
         let methods = format!(
             "We analysed the table in rewild {}, using {}.",

@@ -37,7 +37,8 @@ pub(super) fn figures(all: &Oscillation, time_name: &str) -> Vec<Figure> {
         if all.series.len() > MOST_DRAWN { " Only the first twelve are drawn." } else { "" },
     );
     let caption = format!(
-        "Each series with the wave that fits its logarithm best. A wave can be fitted to anything; it counts as a cycle only if it is also large.{only}"
+        "Each series with the wave that fits its logarithm best. A wave can be fitted to anything; it counts as a \
+         cycle only if it is also large.{only}"
     );
     let series = Figure::new(
         "series",

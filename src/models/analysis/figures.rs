@@ -146,7 +146,8 @@ impl Findings {
                 curve(column, &effect.along, &effect.predicted),
             )
         });
-        let caption = "The forest's prediction along each predictor, with the others at their mean or commonest level. All panels share one scale.";
+        let caption = "The forest's prediction along each predictor, with the others at their mean or commonest \
+                       level. All panels share one scale.";
         Figure::new("effects", format!("How each predictor moves {}", self.response()), caption, panels.collect())
             .in_columns(3)
     }

@@ -184,11 +184,17 @@ impl Answer for LandscapeAnswer {
         let (Measures { metrics, connectivity }, landscape) = (&self.measures, &self.job.landscape);
         let warnings = [
             connectivity.max_emigration.filter(|share| *share > 1.0).map(|share| {
-                format!("The shares leaving one patch add up to {}, which is more than all its animals. A viability run rescales them to 1.", amount(share))
+                format!(
+                    "The shares leaving one patch add up to {}, which is more than all its animals. A viability run \
+                     rescales them to 1.",
+                    amount(share)
+                )
             }),
             (metrics.patch_count > 1 && connectivity.isolated_patches == Some(metrics.patch_count))
                 .then(|| "No patch can reach another. Positions and distances are in km.".to_owned()),
-            landscape.same_place().map(|(a, b)| format!("\"{}\" and \"{}\" lie in the same place.", landscape.names[a], landscape.names[b])),
+            landscape.same_place().map(|(a, b)| {
+                format!("\"{}\" and \"{}\" lie in the same place.", landscape.names[a], landscape.names[b])
+            }),
         ];
         warnings.into_iter().flatten().collect()
     }
@@ -199,8 +205,8 @@ impl Answer for LandscapeAnswer {
 
     fn report(&self, _: &Progress) -> Result<Report, Error> {
         let methods = format!(
-            "We delineated habitat patches and measured their connectivity with rewild {}, following Shoemaker et al. {} Travel was \
-             measured from the centroid of the source to the nearest point of the target.",
+            "We delineated habitat patches and measured their connectivity with rewild {}, following Shoemaker et al. \
+             {} Travel was measured from the centroid of the source to the nearest point of the target.",
             env!("CARGO_PKG_VERSION"),
             self.job.landscape.in_words()
         );

@@ -197,6 +197,7 @@ fn complexes(answer: &LandscapeAnswer) -> Option<Figure> {
     );
     chart.add("", Ink::Blue, Mark::Line(line, Stroke::Bold));
     given.into_iter().for_each(|distance| chart.add("As given", Ink::Red, Mark::Moment(distance, Stroke::Dashed)));
-    let caption = "How many separate groups the patches form if animals can travel this far. Where the line is steep, the answer depends on knowing that distance well.";
+    let caption = "How many separate groups the patches form if animals can travel this far. Where the line is steep, \
+                   the answer depends on knowing that distance well.";
     Some(Figure::new("complexes", "Complexes against the longest journey", caption, vec![chart]))
 }

@@ -55,7 +55,12 @@ fn unused_numbers(table: &Table, columns: &[Option<(usize, f64)>]) -> Option<Str
         COLUMNS.iter().zip(columns).filter(|(_, found)| found.is_none()).map(|((name, _), _)| format!("`{name}`")),
         "or",
     );
-    (!unused.is_empty() && !missing.is_empty()).then(|| format!("the numbers under {unused} are not used, and no column is headed {missing} (positions are in km, areas in hectares)"))
+    (!unused.is_empty() && !missing.is_empty()).then(|| {
+        format!(
+            "the numbers under {unused} are not used, and no column is headed {missing} (positions are in km, areas \
+             in hectares)"
+        )
+    })
 }
 
 /// The first column under one of these headings that holds anything.

@@ -69,7 +69,8 @@ pub(super) fn unit(table: &Field, name: &str, reference: &Reference, corners: [F
         (_, Some(unit)) | (Some(unit), None) => unit,
         (None, None) => {
             return Err(table.refuse(format!(
-                "{name} does not say what its unit is; put its .prj file beside it, or add coordinates = \"metres\", \"kilometres\", \"feet\" or \"degrees\""
+                "{name} does not say what its unit is; put its .prj file beside it, or add coordinates = \"metres\", \
+                 \"kilometres\", \"feet\" or \"degrees\""
             )));
         }
     };
@@ -77,7 +78,8 @@ pub(super) fn unit(table: &Field, name: &str, reference: &Reference, corners: [F
     let could_be_degrees = x <= 360.0 + 1e-6 && y <= 90.0 + 1e-6;
     if unit == Unit::Degrees && !could_be_degrees {
         return Err(table.get("coordinates").unwrap_or_else(|| table.clone()).refuse(format!(
-            "{name} reaches {} east or west and {} north or south, which cannot be a longitude and a latitude; give its real unit, as coordinates = \"metres\"",
+            "{name} reaches {} east or west and {} north or south, which cannot be a longitude and a latitude; give \
+             its real unit, as coordinates = \"metres\"",
             amount(x),
             amount(y)
         )));
@@ -91,7 +93,8 @@ pub(super) fn unit(table: &Field, name: &str, reference: &Reference, corners: [F
     if reference.is_web_mercator {
         let stretch = libm::cosh(corners[0][1].midpoint(corners[1][1]) / 6_378_137.0);
         table.warn(format!(
-            "{name} is in Web Mercator, which here makes distances {} times and areas {} times their real size. Reproject it to UTM or to degrees.",
+            "{name} is in Web Mercator, which here makes distances {} times and areas {} times their real size. \
+             Reproject it to UTM or to degrees.",
             amount(stretch),
             amount(stretch * stretch)
         ));
@@ -151,7 +154,10 @@ impl Rules {
                     amount(largest(&|size| self.capacity(size[0], size[1])))
                 ),
             };
-            format!("no patch is left: {found}. Lower `threshold`, `min_carrying_capacity` or `min_area`, and check the map's unit")
+            format!(
+                "no patch is left: {found}. Lower `threshold`, `min_carrying_capacity` or `min_area`, and check the \
+                 map's unit"
+            )
         })?;
         file.require(kept <= MOST_PATCHES, || {
             format!(
@@ -160,9 +166,14 @@ impl Rules {
                 count(MOST_PATCHES)
             )
         })?;
-        table.at("animals_per_hectare").require(largest(&|size| self.capacity(size[0], size[1])) * self.initial_share.max(1.0) <= 1e15, || {
-            "a patch would hold over 1e15 animals; check this, `initial_share`, and the map's values and no-data mark".to_owned()
-        })
+        table.at("animals_per_hectare").require(
+            largest(&|size| self.capacity(size[0], size[1])) * self.initial_share.max(1.0) <= 1e15,
+            || {
+                "a patch would hold over 1e15 animals; check this, `initial_share`, and the map's values and no-data \
+                 mark"
+                    .to_owned()
+            },
+        )
     }
 
     /// `habitat` has no outlines yet.

@@ -117,7 +117,8 @@ pub(super) fn read(table: &Field) -> Checked<Landscape> {
         return Err(refuse(
             &file,
             format!(
-                "features {first} and {second} are in different patches, but both are named \"{name}\"; raise merge_distance to join them, or leave out name_property"
+                "features {first} and {second} are in different patches, but both are named \"{name}\"; raise \
+                 merge_distance to join them, or leave out name_property"
             ),
         ));
     }

@@ -50,7 +50,9 @@ impl Landscape {
             });
         }
         table.require(!chosen.is_empty(), || {
-            "no patch is of at least `min_area` and has its centre `within` the map; check that both maps are in one coordinate system".to_owned()
+            "no patch is of at least `min_area` and has its centre `within` the map; check that both maps are in one \
+             coordinate system"
+                .to_owned()
         })?;
         Ok(chosen)
     }

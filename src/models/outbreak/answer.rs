@@ -49,7 +49,11 @@ impl Outbreak {
             && self.mortality < self.epizootic_share
             && outcome.infected_share >= self.epizootic_share
         {
-            warnings.push(format!("{} of the animals are infected, but the disease kills too few of its cases for that to count as an epizootic. To count cases, set epizootic.kind = \"infected\".", percent(outcome.infected_share)));
+            warnings.push(format!(
+                "{} of the animals are infected, but the disease kills too few of its cases for that to count as an \
+                 epizootic. To count cases, set epizootic.kind = \"infected\".",
+                percent(outcome.infected_share)
+            ));
         }
         if meets != infects {
             warnings.push(
@@ -77,7 +81,8 @@ impl Answer for OutbreakAnswer {
             outcome.duration_given_epizootic,
         ) {
             (Some(survival), Some(peak), Some(duration)) => format!(
-                "When one happens, on average {} of the animals survive; it peaks on day {peak:.0} and lasts {}{} days.",
+                "When one happens, on average {} of the animals survive; it peaks on day {peak:.0} and lasts {}{} \
+                 days.",
                 percent(survival),
                 if outcome.still_active_probability > 0.05 { "at least " } else { "" },
                 amount(duration.round())

@@ -8,8 +8,8 @@ use crate::report::{Cell, Report, Section, Table};
 use crate::words::{amount, count, counted, percent, significant};
 use crate::{Error, Progress};
 
-pub(crate) const SHOEMAKER: &str = "Shoemaker et al. Effects of prey metapopulation structure on the viability of black-footed \
-                                    ferrets in plague-impacted landscapes. Supporting materials.";
+pub(crate) const SHOEMAKER: &str = "Shoemaker et al. Effects of prey metapopulation structure on the viability of \
+                                    black-footed ferrets in plague-impacted landscapes. Supporting materials.";
 /// More territories than this are too small to see.
 const MOST_TERRITORIES: usize = 40_000;
 
@@ -37,9 +37,10 @@ pub(super) fn report(
     }
     let methods = format!(
         "We simulated one introduction of disease into {} day by day for {} in rewild {}, with a stochastic model of \
-         susceptible, exposed, infectious, immune and dead animals that generalises the plague model of Shoemaker et al. We ran {} \
-         (seed {}), and counted one as an epizootic if {}. Its chance is given with Wilson's 95% interval, which reflects the \
-         number of replicates and not uncertainty in the parameters. There were no births and no other deaths.",
+         susceptible, exposed, infectious, immune and dead animals that generalises the plague model of Shoemaker et \
+         al. We ran {} (seed {}), and counted one as an epizootic if {}. Its chance is given with Wilson's 95% \
+         interval, which reflects the number of replicates and not uncertainty in the parameters. There were no \
+         births and no other deaths.",
         counted(outbreak.size, "animal"),
         counted(outbreak.days, "day"),
         env!("CARGO_PKG_VERSION"),
@@ -82,7 +83,8 @@ fn course(outcome: &Outcome) -> Figure {
         chart.with(label, ink, Mark::series(values.iter().copied(), stroke))
     });
     let caption = format!(
-        "{caption} Exposed animals are infected but not yet infectious. A single outbreak peaks more sharply than this mean."
+        "{caption} Exposed animals are infected but not yet infectious. A single outbreak peaks more sharply than \
+         this mean."
     );
     Figure::new("course", title, caption, vec![chart])
 }
@@ -109,8 +111,8 @@ fn survival(outcome: &Outcome) -> Figure {
         Axis::from_zero("Animals alive on the last day (%)", Scale::Percent),
         Axis::from_zero("Replicates (%)", Scale::Percent),
     );
-    let caption = "Each bar is the share of replicates that end so. Two separate peaks mean that the disease either fizzles \
-                   out or sweeps through, and that the overall mean describes no real outbreak.";
+    let caption = "Each bar is the share of replicates that end so. Two separate peaks mean that the disease either \
+                   fizzles out or sweeps through, and that the overall mean describes no real outbreak.";
     Figure::new(
         "survival",
         "How outbreaks end",

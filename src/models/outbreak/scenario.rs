@@ -179,7 +179,8 @@ fn starting_numbers(population: &Field) -> Checked<(usize, [usize; 3])> {
     let cases: usize = initial.iter().sum();
     population.at("size").require(cases <= size, || {
         format!(
-            "initial_exposed (1 unless given), initial_infectious and initial_immune add up to {cases}, more than these {size} animals"
+            "initial_exposed (1 unless given), initial_infectious and initial_immune add up to {cases}, more than \
+             these {size} animals"
         )
     })?;
     Ok((size, initial))

@@ -120,9 +120,14 @@ impl Answer for ControlAnswer {
             (!names.is_empty()).then(|| listed(names, "and"))
         };
         let scarce = [&scenario.prey_name, &scenario.predator_name].into_iter().enumerate().map(|(species, name)| {
-            named(&|plan| [&plan.path.prey, &plan.path.predators][species].iter().any(|number| *number < 1.0)).map(|options| {
-                format!("Under {options} the {name} fall below one animal. The equations let them recover from there; nature would not.")
-            })
+            named(&|plan| [&plan.path.prey, &plan.path.predators][species].iter().any(|number| *number < 1.0)).map(
+                |options| {
+                    format!(
+                        "Under {options} the {name} fall below one animal. The equations let them recover from there; \
+                         nature would not."
+                    )
+                },
+            )
         });
         let most = scenario.problem.most;
         let limits = [
@@ -139,10 +144,15 @@ impl Answer for ControlAnswer {
         ];
         let others = [
             named(&|plan| !plan.converged).map(|options| {
-                format!("The search did not converge for {options}. The figures are right for the plan shown, but a better one may exist.")
+                format!(
+                    "The search did not converge for {options}. The figures are right for the plan shown, but a \
+                     better one may exist."
+                )
             }),
             named(&|plan| !plan.settles).map(|options| {
-                format!("Under {options} the effort never settles. The steady state shown is where its average would lead.")
+                format!(
+                    "Under {options} the effort never settles. The steady state shown is where its average would lead."
+                )
             }),
             best.rival.as_ref().map(|rival| {
                 format!(

@@ -41,8 +41,8 @@ impl Timetable {
     pub fn replay(&self, problem: &Problem, years: usize) -> Result<Replay, Error> {
         self.integrate(problem, years).map_err(|Stalled(year)| {
             Error::Failed(format!(
-                "the solution did not converge: the numbers change too fast to be followed past year {}. The growth rates, \
-                 the attack rate and the discount rate may differ too much in size",
+                "the solution did not converge: the numbers change too fast to be followed past year {}. The growth \
+                 rates, the attack rate and the discount rate may differ too much in size",
                 amount(year)
             ))
         })

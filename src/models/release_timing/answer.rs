@@ -111,15 +111,31 @@ impl TimingAnswer {
             (&release.outlook, self.scenario.plan.horizon, &self.outcome.cheapest.release.trial);
         let warnings = [
             (!cheapest.allowed).then(|| {
-                format!("A release in year {} would cost less ({}), but only one that {} is allowed.", year(cheapest.year), amount(cheapest.cost), self.scenario.demand())
+                format!(
+                    "A release in year {} would cost less ({}), but only one that {} is allowed.",
+                    year(cheapest.year),
+                    amount(cheapest.cost),
+                    self.scenario.demand()
+                )
             }),
-            (*position == Position::Edge).then(|| "The best year lies on an edge: a moment to one side, the outcome is different. It leaves no safety margin.".to_owned()),
+            (*position == Position::Edge).then(|| {
+                "The best year lies on an edge: a moment to one side, the outcome is different. It leaves no safety \
+                 margin."
+                    .to_owned()
+            }),
             (release.trial.year >= 0.9 * horizon).then(|| {
-                "The best year is in the last tenth of the horizon. That means \"do not release\", and it will move if the horizon does.".to_owned()
+                "The best year is in the last tenth of the horizon. That means \"do not release\", and it will move if \
+                 the horizon does."
+                    .to_owned()
             }),
-            (outlook.fate == Fate::Cycles).then(|| "After the best release the numbers cycle and never settle.".to_owned()),
+            (outlook.fate == Fate::Cycles)
+                .then(|| "After the best release the numbers cycle and never settle.".to_owned()),
             (outlook.lowest_wild < FEW).then(|| {
-                format!("After the best release there are only {} animals at the lowest, where chance, which this model leaves out, would matter.", amount(outlook.lowest_wild))
+                format!(
+                    "After the best release there are only {} animals at the lowest, where chance, which this model \
+                     leaves out, would matter.",
+                    amount(outlook.lowest_wild)
+                )
             }),
         ];
         warnings.into_iter().flatten().collect()

@@ -66,7 +66,8 @@ pub(super) struct Programme<'a> {
 /// `what` is the problem whose time the integrator counts.
 pub(super) fn too_fast(what: &str, Stalled(time): Stalled) -> Error {
     Error::Failed(format!(
-        "the numbers change too fast to follow {} years into {what}; check that the rates are for one year and the numbers are of animals",
+        "the numbers change too fast to follow {} years into {what}; check that the rates are for one year and the \
+         numbers are of animals",
         amount(time)
     ))
 }

@@ -113,9 +113,16 @@ fn captive(table: &Field, horizon: Checked<f64>) -> Checked<(f64, Growth, Option
         _ => Growth::Exponential(given("rate")?),
     };
     if let Growth::Exponential(rate) = curve {
-        growth.at(if calibration.is_some() { "census" } else { "rate" }).require(curve.after(initial, horizon?) <= MOST_CAPTIVES, || {
-            format!("at a rate of {} there would be over 1e9 captives by the horizon; use kind = \"logistic\", or a shorter plan.horizon", amount(rate))
-        })?;
+        growth.at(if calibration.is_some() { "census" } else { "rate" }).require(
+            curve.after(initial, horizon?) <= MOST_CAPTIVES,
+            || {
+                format!(
+                    "at a rate of {} there would be over 1e9 captives by the horizon; use kind = \"logistic\", or a \
+                     shorter plan.horizon",
+                    amount(rate)
+                )
+            },
+        )?;
     }
     Ok((initial, curve, calibration))
 }

@@ -86,7 +86,8 @@ impl Answer for StockAnswer {
                 .collect();
             warnings.extend((!near.is_empty()).then(|| {
                 format!(
-                    "A start of {} is within 5% of the threshold at {}: a small error in the count would change the long-run aim.",
+                    "A start of {} is within 5% of the threshold at {}: a small error in the count would change the \
+                     long-run aim.",
                     listed(near, "or"),
                     amount(threshold)
                 )
@@ -94,7 +95,8 @@ impl Answer for StockAnswer {
         }
         if starts().any(|it| it.stock > 0.0 && it.long_run_stock == 0.0) {
             warnings.push(
-                "From some starts the best course ends in extinction. It counts only the benefit given here, and no legal or moral duty."
+                "From some starts the best course ends in extinction. It counts only the benefit given here, and no \
+                 legal or moral duty."
                     .to_owned(),
             );
         }

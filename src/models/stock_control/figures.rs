@@ -85,8 +85,9 @@ fn policy(answer: &StockAnswer, best: &[Vec<Advice>], widest: f64) -> Figure {
             outcome.steady_states.iter().filter(|it| it.optimal == optimal).map(|it| [it.stock, it.harvest_rate]);
         chart.add_if_any(label, Ink::Black, states.collect(), |points| Mark::Points(points, symbol));
     }
-    let caption = "Find today's stock, and read the best rate off the bold line. The stock rises where that line is under the \
-                   growth curve and falls where it is above. At a threshold two aims are worth the same, and the rate may jump.";
+    let caption = "Find today's stock, and read the best rate off the bold line. The stock rises where that line is \
+                   under the growth curve and falls where it is above. At a threshold two aims are worth the same, \
+                   and the rate may jump.";
     Figure::new("policy", "The best rate at each stock", caption, vec![chart])
 }
 
@@ -127,8 +128,9 @@ fn value(answer: &StockAnswer, best: &[Vec<Advice>], widest: f64) -> Figure {
     }
     let thresholds = outcome.thresholds.iter().map(|it| [it.stock, it.value]).collect();
     chart.add_if_any("Threshold", Ink::Red, thresholds, |points| Mark::Points(points, Symbol::Cross));
-    let caption = "The worth of the whole future, if it is managed at its best. The slope is the worth of one more animal; \
-                   control begins where it first reaches 0. An animal is a nuisance once it does more harm than good this year.";
+    let caption = "The worth of the whole future, if it is managed at its best. The slope is the worth of one more \
+                   animal; control begins where it first reaches 0. An animal is a nuisance once it does more harm \
+                   than good this year.";
     Figure::new("value", "What each stock is worth", caption, vec![chart])
 }
 

@@ -58,8 +58,8 @@ impl Policy {
         let top = 2.0 * steady_states.iter().map(|it| it.stock).fold(scenario.capacity, f64::max);
         let destinations = destinations(scenario, &steady_states, top).map_err(|Stalled(years)| {
             Error::Failed(format!(
-                "the solution did not converge: a path could be followed for only {} years. The growth rate, the discount \
-                 rate and the sums of money may differ too much in size",
+                "the solution did not converge: a path could be followed for only {} years. The growth rate, the \
+                 discount rate and the sums of money may differ too much in size",
                 amount(years)
             ))
         })?;

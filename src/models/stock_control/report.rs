@@ -11,10 +11,11 @@ const RONDEAU: &str =
 
 pub(super) fn report(answer: &StockAnswer) -> Report {
     let methods = format!(
-        "We found the release and harvest policy that maximises net benefit over an infinite horizon, discounted continuously \
-         at {} a year, with the deterministic model of Rondeau as extended in rewild {}. We located every steady state of the \
-         necessary conditions, traced the stable paths of each saddle and any path to extinction backwards in time (adaptive \
-         Runge-Kutta of order 8, tolerance 1e-11), and took the path of greatest value at each stock, so the optimum is global.",
+        "We found the release and harvest policy that maximises net benefit over an infinite horizon, discounted \
+         continuously at {} a year, with the deterministic model of Rondeau as extended in rewild {}. We located \
+         every steady state of the necessary conditions, traced the stable paths of each saddle and any path to \
+         extinction backwards in time (adaptive Runge-Kutta of order 8, tolerance 1e-11), and took the path of \
+         greatest value at each stock, so the optimum is global.",
         percent(answer.scenario.discount_rate),
         env!("CARGO_PKG_VERSION"),
     );
@@ -60,7 +61,8 @@ pub(super) fn assumptions(scenario: &StockControl) -> Vec<Section> {
         (amount(scenario.growth_rate), amount(scenario.capacity), amount(scenario.benefit_scale));
     let growth = match scenario.crowding {
         Crowding::Logistic { shape } => format!(
-            "When rare it grows at a continuous rate of {rate} a year. Growth is logistic, with a shape of {}, and stops at {capacity}.",
+            "When rare it grows at a continuous rate of {rate} a year. Growth is logistic, with a shape of {}, and \
+             stops at {capacity}.",
             amount(shape)
         ),
         Crowding::Allee { threshold } => {
@@ -85,7 +87,8 @@ pub(super) fn assumptions(scenario: &StockControl) -> Vec<Section> {
     let money = vec![
         benefit,
         format!(
-            "Damage is {} a year at the capacity and rises as the stock to the power {}, plus {} a year for each animal.",
+            "Damage is {} a year at the capacity and rises as the stock to the power {}, plus {} a year for each \
+             animal.",
             amount(scenario.damage_at_capacity),
             amount(scenario.damage_exponent),
             amount(scenario.damage_per_animal)

@@ -107,7 +107,9 @@ impl TranslocationAnswer {
         });
         vec![
             format!("This year's best policy: {captures}; {releases}."),
-            "Moves on either side of these limits can be almost equally good. Add [start] with today's counts for advice and its latitude.".to_owned(),
+            "Moves on either side of these limits can be almost equally good. Add [start] with today's counts for \
+             advice and its latitude."
+                .to_owned(),
         ]
     }
 
@@ -140,7 +142,8 @@ impl TranslocationAnswer {
             .collect();
         let overrun = moves.iter().position(|moves| moves.overruns_budget).map(|held| {
             format!(
-                "With {} in captivity no move fits the yearly budget of {}. Wherever none fits, the cheapest is made and the budget is overrun.",
+                "With {} in captivity no move fits the yearly budget of {}. Wherever none fits, the cheapest is made \
+                 and the budget is overrun.",
                 counted(held, "female"),
                 amount(budget)
             )
@@ -171,12 +174,17 @@ impl Answer for TranslocationAnswer {
         let mut warnings = self.budget_warnings();
         let Some((advice, (_, held))) = self.outcome.advice.as_ref().zip(self.scenario.start) else { return warnings };
         if advice.chosen != 0 && advice.options.iter().any(|option| option.chosen == 0 && advice.is_near_best(option)) {
-            warnings.push("Doing nothing this year is also within 0.1% of the best, so what the model leaves out may well decide.".to_owned());
+            warnings.push(
+                "Doing nothing this year is also within 0.1% of the best, so what the model leaves out may well \
+                 decide."
+                    .to_owned(),
+            );
         }
         let free = self.scenario.captive.capacity - held;
         if advice.chosen > free as Move {
             warnings.push(format!(
-                "{} is more than the centre's {}. It allows for deaths, and any surplus is lost; capture.beyond_capacity = false forbids it.",
+                "{} is more than the centre's {}. It allows for deaths, and any surplus is lost; \
+                 capture.beyond_capacity = false forbids it.",
                 capitalised(&move_in_words(advice.chosen).replace("capture", "capturing")),
                 counted(free, "free place")
             ));

@@ -123,8 +123,8 @@ fn rates(table: &Field, name: &str, recruitment: Option<f64>, daughters: f64) ->
             let mortality = within(1.0 - wanted / growth(0.0, recruitment), 1.0, "mortality", reach)?;
             if given.is_none() {
                 table.warn(format!(
-                    "{name}.growth_rate stands alone, so a recruitment of 1 and a mortality of {} are assumed. Give one of the \
-                     two: at the same growth rate, faster turnover means more risk.",
+                    "{name}.growth_rate stands alone, so a recruitment of 1 and a mortality of {} are assumed. Give \
+                     one of the two: at the same growth rate, faster turnover means more risk.",
                     amount(mortality)
                 ));
             }

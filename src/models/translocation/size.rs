@@ -68,8 +68,9 @@ impl Size {
     pub fn too_large(&self) -> Option<String> {
         (self.bytes > MOST_BYTES || self.seconds > MOST_SECONDS).then(|| {
             format!(
-                "with this captive.capacity, horizon and these kinds of year the exact policy would need {}; the limits are {} hours \
-                 and {} GB. Lower a capacity or the horizon, or set capture.most_per_year and release.most_per_year",
+                "with this captive.capacity, horizon and these kinds of year the exact policy would need {}; the \
+                 limits are {} hours and {} GB. Lower a capacity or the horizon, or set capture.most_per_year and \
+                 release.most_per_year",
                 self.in_words(),
                 significant(MOST_SECONDS / 3600.0, 2),
                 significant(MOST_BYTES / 1e9, 2)

@@ -54,12 +54,14 @@ impl ViabilityAnswer {
         if self.outcome.replicates == 1 {
             let lowest = amount(outcome.expected_minimum_abundance);
             return format!(
-                "{name}: {median} animals in year {years}, and {lowest} at the lowest. One replicate cannot give a risk."
+                "{name}: {median} animals in year {years}, and {lowest} at the lowest. One replicate cannot give a \
+                 risk."
             );
         }
         let chance = chance_in_words(risk, self.outcome.replicates, "risk");
         format!(
-            "{name}: {chance} of {event} {when}. The median is then {median} animal{} (90% of futures: {low} to {high}).",
+            "{name}: {chance} of {event} {when}. The median is then {median} animal{} (90% of futures: {low} to \
+             {high}).",
             if median == "1" { "" } else { "s" }
         )
     }
@@ -71,8 +73,8 @@ impl ViabilityAnswer {
         let next_release = releases.flat_map(|action| &action.years).filter(|year| **year > first).min();
         if let Some(year) = next_release.filter(|_| outcome.by_year.extinction_risk[first] > 0.0) {
             warnings.push(format!(
-                "{name}: {} of replicates have no animals in year {first} and count as extinct, although a release comes in \
-                 year {year}. Set assess_from_year to {year} or later.",
+                "{name}: {} of replicates have no animals in year {first} and count as extinct, although a release \
+                 comes in year {year}. Set assess_from_year to {year} or later.",
                 percent(outcome.by_year.extinction_risk[first])
             ));
         }
@@ -80,7 +82,10 @@ impl ViabilityAnswer {
             && outcome.extinction_risk == 0.0
             && outcome.quasi_extinction_risk > 0.0
         {
-            warnings.push(format!("{name}: without demographic noise, numbers dwindle but never reach 0. Read the quasi-extinction risk, not the extinction risk."));
+            warnings.push(format!(
+                "{name}: without demographic noise, numbers dwindle but never reach 0. Read the quasi-extinction \
+                 risk, not the extinction risk."
+            ));
         }
         let (event, risk) = self.main_risk(species, outcome);
         if replicates > 3 && (risk == 0.0 || risk == 1.0) {

@@ -96,14 +96,14 @@ const SIMULATION: &[Key] = &[
 const SURVIVAL: Key = key(
     "survival",
     by_stage!(SHARE),
-    "Yearly survival by stage: survivors move to the next stage of their sex, or stay in its last. \
-     Or a matrix, from the column's stage to the row's.",
+    "Yearly survival by stage: survivors move to the next stage of their sex, or stay in its last. Or a matrix, from \
+     the column's stage to the row's.",
 );
 const FECUNDITY: Key = key(
     "fecundity",
     by_stage!(NOT_NEGATIVE),
-    "Young per animal that are alive at the next census, by the parent's stage; they enter the first stage of each sex. \
-     Or a matrix, from the parent's column to the young's row.",
+    "Young per animal that are alive at the next census, by the parent's stage; they enter the first stage of each \
+     sex. Or a matrix, from the parent's column to the young's row.",
 );
 const SURVIVAL_SD: Key = key(
     "survival_sd",
@@ -120,34 +120,61 @@ const SPECIES: &[Key] = &[
     key("sexes", List(&Word(&["female", "male"])), "The sex of each stage.").otherwise("sexes are not told apart"),
     SURVIVAL,
     FECUNDITY,
-    key("female_share_at_birth", Number(SHARE), "Splits a fecundity given by stage when there are male stages.").default("0.5"),
+    key("female_share_at_birth", Number(SHARE), "Splits a fecundity given by stage when there are male stages.")
+        .default("0.5"),
     key("females_per_male", Number(POSITIVE), "The most females that one male can serve; 1 is monogamy.")
         .unlimited()
         .or_else(&["males_per_female"]),
-    key("males_per_female", Number(POSITIVE), "Polyandry: the most males that one female can serve. Males may then have a fecundity.")
-        .unlimited(),
-    key("breeding_males", NAMES, "The male stages that can mate.").otherwise("all male stages").or_else(&["breeding_share"]),
-    key("breeding_share", SHARES, "The share of each stage that counts as a possible mate. Males may then have a fecundity.")
-        .otherwise("fertile females and breeding males"),
-    key("carrying_capacity", YEARLY, "Animals that each patch supports.").otherwise("the landscape's").or_else(&["prey"]),
+    key(
+        "males_per_female",
+        Number(POSITIVE),
+        "Polyandry: the most males that one female can serve. Males may then have a fecundity.",
+    )
+    .unlimited(),
+    key("breeding_males", NAMES, "The male stages that can mate.")
+        .otherwise("all male stages")
+        .or_else(&["breeding_share"]),
+    key(
+        "breeding_share",
+        SHARES,
+        "The share of each stage that counts as a possible mate. Males may then have a fecundity.",
+    )
+    .otherwise("fertile females and breeding males"),
+    key("carrying_capacity", YEARLY, "Animals that each patch supports.")
+        .otherwise("the landscape's")
+        .or_else(&["prey"]),
     key("carrying_capacity_change", one_or_list!(Number(ANY)), "Animals added to each patch's capacity every year.")
         .default("0")
         .or_else(&["prey"]),
     key("initial", AMOUNTS, "Animals in each patch at the start, spread over the stable stage distribution.")
         .otherwise("the landscape's, else the carrying capacity")
         .or_else(&["initial_by_stage"]),
-    key("initial_by_stage", Either(&[List(&Number(NOT_NEGATIVE)), List(&List(&Number(NOT_NEGATIVE)))]), "Animals in each stage at the start: one list for all patches, or a row for each.")
-        .optional(),
+    key(
+        "initial_by_stage",
+        Either(&[List(&Number(NOT_NEGATIVE)), List(&List(&Number(NOT_NEGATIVE)))]),
+        "Animals in each stage at the start: one list for all patches, or a row for each.",
+    )
+    .optional(),
     key("relative_survival", YEARLY, "Patch quality: multiplies survival in each patch.").default("1"),
     key("relative_fecundity", YEARLY, "Patch quality: multiplies fecundity in each patch.").default("1"),
-    key("quasi_extinction_threshold", Number(NOT_NEGATIVE), "The species is quasi-extinct when its total is below this.").default("1"),
+    key(
+        "quasi_extinction_threshold",
+        Number(NOT_NEGATIVE),
+        "The species is quasi-extinct when its total is below this.",
+    )
+    .default("1"),
     key("quasi_extinct_at_threshold", Flag, "Whether a total equal to the threshold counts too.").otherwise("false"),
     key("assess_from_year", Whole(0, MOST_YEARS), "The first census that counts for risks and minima.").default("1"),
     key("counted_stages", NAMES, "The stages that count in totals.").otherwise("all"),
     key("counted_patches", PATCHES, "The patches that count in totals.").otherwise("all"),
     key("occupied_above", AMOUNTS, "A patch counts as occupied when it has more animals than this.").otherwise("0"),
-    key("rounding", Word(&["random", "nearest"]), "\"nearest\" rounds each stage under a ceiling, a harvest of a share and, without demographic noise, every step.")
-        .otherwise("\"random\""),
+    key(
+        "rounding",
+        Word(&["random", "nearest"]),
+        "\"nearest\" rounds each stage under a ceiling, a harvest of a share and, without demographic noise, every \
+         step.",
+    )
+    .otherwise("\"random\""),
     key("density", Table(DENSITY), "How crowding limits growth.").otherwise("no limit"),
     key("environment", Table(ENVIRONMENT), "Good and bad years.").default("{}"),
     key("dispersal", Table(DISPERSAL), "Movement between patches.").optional(),
@@ -166,14 +193,28 @@ const LOCAL_RATES: &[Key] = &[
 ];
 
 const DENSITY: &[Key] = &[
-    key("kind", one_or_list!(Word(&["none", "ceiling", "ricker", "beverton_holt"])), "The form, for all patches or for each. Ricker is scramble, Beverton-Holt contest."),
-    key("max_growth_rate", one_or_list!(Number(Range::above(0.0, 1e6))), "The yearly growth factor of a sparse population, per patch; above 1 unless acts_on is \"patch_rates\".")
-        .otherwise("required by ricker and beverton_holt"),
+    key(
+        "kind",
+        one_or_list!(Word(&["none", "ceiling", "ricker", "beverton_holt"])),
+        "The form, for all patches or for each. Ricker is scramble, Beverton-Holt contest.",
+    ),
+    key(
+        "max_growth_rate",
+        one_or_list!(Number(Range::above(0.0, 1e6))),
+        "The yearly growth factor of a sparse population, per patch; above 1 unless acts_on is \"patch_rates\".",
+    )
+    .otherwise("required by ricker and beverton_holt"),
     key("affects", Word(&["all", "fecundity", "survival"]), "The rates that respond to crowding.").default("\"all\""),
-    key("allee_abundance", AMOUNTS, "The abundance at which an Allee effect halves the growth factor, per patch.").default("0"),
+    key("allee_abundance", AMOUNTS, "The abundance at which an Allee effect halves the growth factor, per patch.")
+        .default("0"),
     key("stages", NAMES, "The stages that count as crowding, and that a ceiling removes.").otherwise("all"),
-    key("acts_on", Word(&["species_rates", "patch_rates"]), "\"patch_rates\" scales each patch's own rates, its quality and both sexes included, to the target growth; survival is capped afterwards, and an Allee effect scales the rates.")
-        .otherwise("\"species_rates\": patch quality acts on top"),
+    key(
+        "acts_on",
+        Word(&["species_rates", "patch_rates"]),
+        "\"patch_rates\" scales each patch's own rates, its quality and both sexes included, to the target growth; \
+         survival is capped afterwards, and an Allee effect scales the rates.",
+    )
+    .otherwise("\"species_rates\": patch quality acts on top"),
 ];
 
 const BY_SEX: &[Key] = &[
@@ -183,23 +224,52 @@ const BY_SEX: &[Key] = &[
 const VARIATION: Form = by_stage!(NOT_NEGATIVE, Table(BY_SEX));
 
 const ENVIRONMENT: &[Key] = &[
-    key("survival_cv", VARIATION, "Survival's coefficient of variation between years: by stage, as a matrix, or by sex.")
-        .default("0")
-        .or_else(&["survival_sd"]),
+    key(
+        "survival_cv",
+        VARIATION,
+        "Survival's coefficient of variation between years: by stage, as a matrix, or by sex.",
+    )
+    .default("0")
+    .or_else(&["survival_sd"]),
     key("fecundity_cv", VARIATION, "The same for fecundity.").default("0").or_else(&["fecundity_sd"]),
-    key("carrying_capacity_cv", AMOUNTS, "The same for carrying capacity, per patch.").default("0").or_else(&["carrying_capacity_sd"]),
+    key("carrying_capacity_cv", AMOUNTS, "The same for carrying capacity, per patch.")
+        .default("0")
+        .or_else(&["carrying_capacity_sd"]),
     SURVIVAL_SD,
     FECUNDITY_SD,
-    key("carrying_capacity_sd", AMOUNTS, "The standard deviation of carrying capacity, in animals per patch; always normal.").optional(),
-    key("relative_survival_variation", YEARLY, "Multiplies survival's standard deviation in each patch.").otherwise("1"),
-    key("relative_fecundity_variation", YEARLY, "Multiplies fecundity's standard deviation in each patch.").otherwise("1"),
-    key("distribution", Word(&["lognormal", "normal"]), "How vital rates vary. A normal draw is cut off at 0.").otherwise("\"lognormal\""),
-    key("vary_mortality", Flag, "Whether a survival above 0.5 varies through its mortality, which keeps it below 1.").otherwise("false"),
-    key("linked", Either(&[Flag, Word(&["vital_rates"])]), "Whether survival, fecundity and capacity have their good years together; \"vital_rates\" links only the first two.")
-        .default("true"),
-    key("correlation_distance", Number(POSITIVE), "In km. Two patches' years correlate by correlation * exp(-(distance / this)^shape).").unlimited(),
-    key("correlation", Either(&[Number(SHARE), CORRELATIONS]), "The correlation between patches that are close together, or the whole matrix.")
-        .otherwise("1 with a correlation_distance, else 0"),
+    key(
+        "carrying_capacity_sd",
+        AMOUNTS,
+        "The standard deviation of carrying capacity, in animals per patch; always normal.",
+    )
+    .optional(),
+    key("relative_survival_variation", YEARLY, "Multiplies survival's standard deviation in each patch.")
+        .otherwise("1"),
+    key("relative_fecundity_variation", YEARLY, "Multiplies fecundity's standard deviation in each patch.")
+        .otherwise("1"),
+    key("distribution", Word(&["lognormal", "normal"]), "How vital rates vary. A normal draw is cut off at 0.")
+        .otherwise("\"lognormal\""),
+    key("vary_mortality", Flag, "Whether a survival above 0.5 varies through its mortality, which keeps it below 1.")
+        .otherwise("false"),
+    key(
+        "linked",
+        Either(&[Flag, Word(&["vital_rates"])]),
+        "Whether survival, fecundity and capacity have their good years together; \"vital_rates\" links only the \
+         first two.",
+    )
+    .default("true"),
+    key(
+        "correlation_distance",
+        Number(POSITIVE),
+        "In km. Two patches' years correlate by correlation * exp(-(distance / this)^shape).",
+    )
+    .unlimited(),
+    key(
+        "correlation",
+        Either(&[Number(SHARE), CORRELATIONS]),
+        "The correlation between patches that are close together, or the whole matrix.",
+    )
+    .otherwise("1 with a correlation_distance, else 0"),
     key("correlation_shape", Number(Range::above(0.0, 2.0)), "The shape in that formula.").default("1"),
 ];
 
@@ -248,37 +318,80 @@ const INTRODUCTION: &[Key] = &[
 
 const CATASTROPHE: &[Key] = &[
     key("name", Name, "The catastrophe's name in results and paths."),
-    key("kind", Word(&["local", "regional"]), "Whether each patch draws for itself, or one draw serves all.").default("\"local\""),
-    key("probability", timeline!(SHARE, STRIKE_CHANCE), "The yearly chance that it arises by itself; if local, in each patch.")
-        .default("0")
-        .or_else(&["return_interval"]),
-    key("return_interval", Number(Range::from_to(1.0, LARGEST)), "It arises somewhere once in this many years, on average.").optional(),
+    key("kind", Word(&["local", "regional"]), "Whether each patch draws for itself, or one draw serves all.")
+        .default("\"local\""),
+    key(
+        "probability",
+        timeline!(SHARE, STRIKE_CHANCE),
+        "The yearly chance that it arises by itself; if local, in each patch.",
+    )
+    .default("0")
+    .or_else(&["return_interval"]),
+    key(
+        "return_interval",
+        Number(Range::from_to(1.0, LARGEST)),
+        "It arises somewhere once in this many years, on average.",
+    )
+    .optional(),
     key("first_year", YEAR, "Nothing is struck before this year.").default("1"),
     key("last_year", YEAR, "Nothing is struck after this year.").otherwise("the last year simulated"),
     key("introductions", List(&Table(INTRODUCTION)), "When and where it is brought in.").optional(),
-    key("abundance_range", List(&Number(NOT_NEGATIVE)), "[low, high]: the chance is scaled from 0 at low numbers to 1 at high.").optional(),
+    key(
+        "abundance_range",
+        List(&Number(NOT_NEGATIVE)),
+        "[low, high]: the chance is scaled from 0 at low numbers to 1 at high.",
+    )
+    .optional(),
     key("mortality", SHARES, "The share of each stage killed.").default("0").or_else(&["outbreak"]),
     key("outbreak", File, "An outbreak scenario, whose survival in an epizootic gives the mortality.").optional(),
-    key("survival_multiplier", by_stage!(NOT_NEGATIVE), "Multiplies survival in a struck patch that year.").default("1"),
-    key("fecundity_multiplier", by_stage!(NOT_NEGATIVE), "Multiplies fecundity in a struck patch that year.").default("1"),
-    key("carrying_capacity_multiplier", Number(NOT_NEGATIVE), "Multiplies a struck patch's capacity that year.").default("1"),
-    key("infection_per_disperser", Either(&[Number(SHARE), Word(&["outbreak"])]), "The chance that one arrival from a struck patch starts it next year.")
-        .default("0"),
-    key("spread_probability", Number(SHARE), "A struck patch starts it in another next year with chance this * exp(-travel distance / scale).")
-        .default("0"),
+    key("survival_multiplier", by_stage!(NOT_NEGATIVE), "Multiplies survival in a struck patch that year.")
+        .default("1"),
+    key("fecundity_multiplier", by_stage!(NOT_NEGATIVE), "Multiplies fecundity in a struck patch that year.")
+        .default("1"),
+    key("carrying_capacity_multiplier", Number(NOT_NEGATIVE), "Multiplies a struck patch's capacity that year.")
+        .default("1"),
+    key(
+        "infection_per_disperser",
+        Either(&[Number(SHARE), Word(&["outbreak"])]),
+        "The chance that one arrival from a struck patch starts it next year.",
+    )
+    .default("0"),
+    key(
+        "spread_probability",
+        Number(SHARE),
+        "A struck patch starts it in another next year with chance this * exp(-travel distance / scale).",
+    )
+    .default("0"),
     key("spread_distance_scale", Number(POSITIVE), "The scale in that formula, in km.").unlimited(),
     key("spread_max_distance", Number(POSITIVE), "The furthest that it spreads in a year, in km.").unlimited(),
-    key("abundance_multiplier", AMOUNTS, "Multiplies each stage's numbers, rounded; above 1 for a boom.").otherwise("1"),
-    key("dispersal_multiplier", Number(NOT_NEGATIVE), "Multiplies the shares leaving a struck patch that year.").otherwise("1"),
+    key("abundance_multiplier", AMOUNTS, "Multiplies each stage's numbers, rounded; above 1 for a boom.")
+        .otherwise("1"),
+    key("dispersal_multiplier", Number(NOT_NEGATIVE), "Multiplies the shares leaving a struck patch that year.")
+        .otherwise("1"),
     key("local_multiplier", timeline!(NOT_NEGATIVE, STRIKE_SIZE), "A further multiplier for each patch.").optional(),
-    key("local_multiplier_affects", List(&Word(&["abundance", "vital_rates", "carrying_capacity", "dispersal"])), "What it multiplies. Capacity is changed for good, and below 1 its trend starts again; a capacity given by year only starts again.")
-        .otherwise("required with local_multiplier"),
-    key("restarts_patch_quality", Flag, "Whether a strike starts the series of relative survival and fecundity again.").otherwise("false"),
-    key("years_since_strike", one_or_list!(Whole(0, 1_000_000_000)), "Years since each patch was last struck, in year 0.").otherwise("0"),
+    key(
+        "local_multiplier_affects",
+        List(&Word(&["abundance", "vital_rates", "carrying_capacity", "dispersal"])),
+        "What it multiplies. Capacity is changed for good, and below 1 its trend starts again; a capacity given by \
+         year only starts again.",
+    )
+    .otherwise("required with local_multiplier"),
+    key("restarts_patch_quality", Flag, "Whether a strike starts the series of relative survival and fecundity again.")
+        .otherwise("false"),
+    key(
+        "years_since_strike",
+        one_or_list!(Whole(0, 1_000_000_000)),
+        "Years since each patch was last struck, in year 0.",
+    )
+    .otherwise("0"),
     key("strikes_empty_patches", Flag, "Whether a patch without animals can be struck.").otherwise("false"),
-    key("coincides_with", Text, "An earlier catastrophe of the same kind, in whose years this one comes as far as their chances allow.")
-        .optional()
-        .or_else(&["alternates_with"]),
+    key(
+        "coincides_with",
+        Text,
+        "An earlier catastrophe of the same kind, in whose years this one comes as far as their chances allow.",
+    )
+    .optional()
+    .or_else(&["alternates_with"]),
     key("alternates_with", Text, "One whose years it avoids as far as their chances allow.").optional(),
 ];
 

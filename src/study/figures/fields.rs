@@ -56,7 +56,8 @@ pub(super) fn heat_map(answer: &StudyAnswer, number: usize) -> Figure {
     });
     let (first, shown) = (&maps[0], if words.is_some() { "The commonest outcome" } else { "The mean" });
     let caption = format!(
-        "{shown} in each cell, over everything else that varies. The axes list the values and are not to scale. A blank or grey cell has no run."
+        "{shown} in each cell, over everything else that varies. The axes list the values and are not to scale. A \
+         blank or grey cell has no run."
     );
     Figure::new(
         format!("heat-map-{}", number + 1),

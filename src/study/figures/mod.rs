@@ -124,7 +124,8 @@ fn sobol(answer: &StudyAnswer) -> Option<Figure> {
         });
         both.into_iter().filter(move |_| !indices.is_empty())
     });
-    let caption = "Sobol's indices with 95% intervals: what each accounts for alone, and with all its interplay. The largest is what is most worth measuring.";
+    let caption = "Sobol's indices with 95% intervals: what each accounts for alone, and with all its interplay. The \
+                   largest is what is most worth measuring.";
     of_panels("sobol", "Where the uncertainty comes from", caption, panels).map(|figure| figure.in_columns(2))
 }
 
@@ -216,6 +217,7 @@ fn cycles(runs: &Runs, progress: &Progress) -> Result<Option<Figure>, Error> {
         };
         panels.push(series_chart(&test.series[0], &label, "year"));
     }
-    let caption = "The first replicate of a few runs, with the wave that fits its logarithm best. The table of runs says what each point is.";
+    let caption = "The first replicate of a few runs, with the wave that fits its logarithm best. The table of runs \
+                   says what each point is.";
     Ok(of_panels("cycles", "Single futures, and their cycles", caption, panels.into_iter()))
 }

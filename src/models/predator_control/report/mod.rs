@@ -15,11 +15,11 @@ const MELSTROM: &str =
 
 pub(super) fn report(answer: &ControlAnswer, progress: &Progress) -> Result<Report, Error> {
     let methods = format!(
-        "We chose predator removal and the protected share of prey through time to maximise net benefit over an infinite horizon, \
-         discounted continuously at {} a year, with the deterministic model of Melstrom and Horan as extended in rewild {}. Plans \
-         were improved by differential dynamic programming from up to 17 starts, and the distinct best were refined on ever finer \
-         time steps. Each reported plan was then valued by an adaptive Runge-Kutta method of order 8, and its steady state was \
-         solved from the first-order conditions.",
+        "We chose predator removal and the protected share of prey through time to maximise net benefit over an \
+         infinite horizon, discounted continuously at {} a year, with the deterministic model of Melstrom and Horan \
+         as extended in rewild {}. Plans were improved by differential dynamic programming from up to 17 starts, and \
+         the distinct best were refined on ever finer time steps. Each reported plan was then valued by an adaptive \
+         Runge-Kutta method of order 8, and its steady state was solved from the first-order conditions.",
         percent(answer.scenario.problem.discount_rate),
         env!("CARGO_PKG_VERSION"),
     );
@@ -107,7 +107,8 @@ pub(super) fn assumptions(scenario: &PredatorControl) -> Vec<Section> {
     let mut animals: Vec<String> = (0..2)
         .map(|it| {
             format!(
-                "There are {} {}. Alone they would grow at a continuous rate of {} a year when few, up to {}. Each 2.72-fold gain in 1 plus their number is worth {} a year.",
+                "There are {} {}. Alone they would grow at a continuous rate of {} a year when few, up to {}. Each \
+                 2.72-fold gain in 1 plus their number is worth {} a year.",
                 amount(problem.initial[it]),
                 names[it],
                 amount(problem.growth_rate[it]),

@@ -41,8 +41,9 @@ pub(super) fn paths(answer: &ControlAnswer) -> Figure {
         }
         chart.with("Now", Ink::Red, Mark::Points(vec![problem.initial], Symbol::Star))
     });
-    let caption = "Each plan's path from now to its steady state, a dot. Each species increases below its own line, so numbers \
-                   rest where the lines cross. Exclosures tilt the prey's line up; removal lowers the predators'.";
+    let caption = "Each plan's path from now to its steady state, a dot. Each species increases below its own line, \
+                   so numbers rest where the lines cross. Exclosures tilt the prey's line up; removal lowers the \
+                   predators'.";
     Figure::new("phase-plane", "Predators against prey", caption, panels.into()).in_columns(2)
 }
 
@@ -113,6 +114,7 @@ pub(super) fn ring(answer: &ControlAnswer, progress: &Progress) -> Result<Figure
             Mark::Points(ends, Symbol::Dot),
         ));
     }
-    let caption = "The best path from each of twelve starts, drawn by the tools in use. Where a line changes its look, a tool is switched on or off.";
+    let caption = "The best path from each of twelve starts, drawn by the tools in use. Where a line changes its \
+                   look, a tool is switched on or off.";
     Ok(Figure::new("switching", "Where each tool is used", caption, charts).in_columns(2))
 }

@@ -69,6 +69,7 @@ pub(super) fn prices(answer: &ControlAnswer) -> Figure {
             path.predators.iter().map(|number| -scenario.money * scenario.problem.removal_cost / number.max(1e-100));
         predators.add("Minus the cost of removing one", Ink::Red, Mark::series(costs, Stroke::Dotted));
     }
-    let caption = "Under the best plan, in each year's money. Predators are removed while one more does as much harm as removing one costs.";
+    let caption = "Under the best plan, in each year's money. Predators are removed while one more does as much harm \
+                   as removing one costs.";
     Figure::new("shadow-prices", "What one more animal is worth", caption, vec![prey, predators]).in_columns(2)
 }

@@ -71,8 +71,8 @@ fn cost(answer: &TimingAnswer) -> Figure {
     );
     let best = outcome.best.iter().map(|best| [best.release.trial.year, best.release.trial.cost]).collect();
     chart.add_if_any("Best", Ink::Red, best, |points| Mark::Points(points, Symbol::Star));
-    let caption = "The whole programme's cost if the release is in that year; lower is better. A break in the line is a jump, \
-                   where a trough in numbers just reaches extinction.";
+    let caption = "The whole programme's cost if the release is in that year; lower is better. A break in the line is \
+                   a jump, where a trough in numbers just reaches extinction.";
     Figure::new("cost", "Cost against the year of release", caption, vec![chart])
 }
 
@@ -146,7 +146,8 @@ fn phase_plane(answer: &TimingAnswer, path: &[[f64; 3]], years: f64) -> Figure {
         chart.add_if_any(label, Ink::Black, points, |points| Mark::Points(points, symbol));
     }
     let caption = format!(
-        "The {} years after the release chosen. Prey increase below their curve, and the animals to the right of their line, so the path turns anticlockwise.",
+        "The {} years after the release chosen. Prey increase below their curve, and the animals to the right of \
+         their line, so the path turns anticlockwise.",
         amount(years)
     );
     Figure::new("phase-plane", "Animals against prey", caption, vec![chart])
@@ -176,7 +177,8 @@ fn coexistence(map: &CoexistenceMap) -> Figure {
             .map(|(x, y)| [-0.5, 0.5].map(|edge| [x as f64 + edge, y as f64 + edge]));
         chart.add_if_any(&capitalised(fate.in_words()), ink, squares.collect(), Mark::Areas);
     }
-    let caption = "What becomes of each pair of starting numbers; the axes list them and are not to scale. Any in palest grey lasts but has not settled by the end of the outlook.";
+    let caption = "What becomes of each pair of starting numbers; the axes list them and are not to scale. Any in \
+                   palest grey lasts but has not settled by the end of the outlook.";
     Figure::new("coexistence", "Which starting numbers last", caption, vec![chart])
 }
 

@@ -51,7 +51,8 @@ fn feeding(site: &Site) -> Figure {
             number => chart.add(format!("Type {number}"), ink, Mark::Line(points, stroke)),
         }
     }
-    let caption = "The animals increase only where the bold curve lies above the dashed level, at which births just replace deaths.";
+    let caption = "The animals increase only where the bold curve lies above the dashed level, at which births just \
+                   replace deaths.";
     Figure::new("feeding", "Feeding", caption, vec![chart.with("Needed to break even", Ink::Red, Mark::Level(needed))])
 }
 

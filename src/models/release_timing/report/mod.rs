@@ -17,11 +17,12 @@ const MELSTROM: &str =
 pub(super) fn report(answer: &TimingAnswer) -> Result<Report, Error> {
     let scenario = &answer.scenario;
     let methods = format!(
-        "We chose the year of a single release from captivity with the bioeconomic predator-prey model of Melstrom et al., as \
-         extended in rewild {}. The prey grew logistically and the predator had a Holling type {} functional response; the \
-         model is deterministic. We minimised the cost over {} years, discounted continuously at {} a year{}. Every release year \
-         from {} to {} was scanned at intervals of 0.1 year or less, and each local minimum and discontinuity was refined. The \
-         equations were integrated by an adaptive Runge-Kutta method of order 8 with a tolerance of 1e-10.",
+        "We chose the year of a single release from captivity with the bioeconomic predator-prey model of Melstrom et \
+         al., as extended in rewild {}. The prey grew logistically and the predator had a Holling type {} functional \
+         response; the model is deterministic. We minimised the cost over {} years, discounted continuously at {} a \
+         year{}. Every release year from {} to {} was scanned at intervals of 0.1 year or less, and each local \
+         minimum and discontinuity was refined. The equations were integrated by an adaptive Runge-Kutta method of \
+         order 8 with a tolerance of 1e-10.",
         env!("CARGO_PKG_VERSION"),
         inputs::holling_type(scenario.site.feeding),
         amount(scenario.plan.horizon),
@@ -53,7 +54,8 @@ fn tables(answer: &TimingAnswer) -> Vec<Table> {
         "shadow_cost_prey",
     ];
     let mut margins = Table::new("margins", "What a year's delay costs", columns).noted(
-        "The slope is in year 0's money, and the next four, which make it up, in the release year's. A shadow cost is what one more animal or prey adds to all later cost.",
+        "The slope is in year 0's money, and the next four, which make it up, in the release year's. A shadow cost is \
+         what one more animal or prey adds to all later cost.",
     );
     for (_, release) in answer.releases() {
         parts.push([release.trial.year].into_iter().chain(release.trial.costs.each()).map(Cell::Number));

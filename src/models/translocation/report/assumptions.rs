@@ -33,7 +33,8 @@ fn population(it: &Population, today: Option<usize>) -> Vec<String> {
             today.map_or(String::new(), |count| format!(", and there are {count} today"))
         ),
         format!(
-            "In an ordinary year {}% of females die, and each survivor raises {} young ({litter}), of which {} are female.",
+            "In an ordinary year {}% of females die, and each survivor raises {} young ({litter}), of which {} are \
+             female.",
             amount(100.0 * it.mortality),
             amount(it.recruitment),
             percent(it.female_fraction)
@@ -49,7 +50,11 @@ fn population(it: &Population, today: Option<usize>) -> Vec<String> {
     }));
     statements.extend(it.catastrophes.iter().map(|it| {
         let [chance, adults, young] = [it.probability, it.mortality, it.recruitment_loss].map(percent);
-        format!("{} strikes with a chance of {chance} a year, and kills {adults} of the survivors and {young} of the young.", capitalised(&it.name))
+        format!(
+            "{} strikes with a chance of {chance} a year, and kills {adults} of the survivors and {young} of the \
+             young.",
+            capitalised(&it.name)
+        )
     }));
     statements
 }
@@ -61,7 +66,8 @@ fn moves(scenario: &Translocation) -> Vec<String> {
     let mut statements = vec![
         "Females can be moved one way once a year, and do not breed in that year.".to_owned(),
         format!(
-            "Of those caught {} die naturally, and the capture kills {} of the rest. Any capture also kills {} of those left in the wild.",
+            "Of those caught {} die naturally, and the capture kills {} of the rest. Any capture also kills {} of \
+             those left in the wild.",
             percent(capture.base_mortality),
             percent(capture.extra_mortality),
             percent(capture.disturbance_mortality)

@@ -46,8 +46,8 @@ fn policy(answer: &TranslocationAnswer) -> Figure {
     let hatching = (!emptied.is_empty()).then(|| ("Capture all".to_owned(), Ink::Black, Mark::Hatching(emptied)));
     let layers = [("Females to release (−) or capture (+)".to_owned(), Ink::Blue, moves)].into_iter().chain(hatching);
     let caption = format!(
-        "Find this year's two counts: orange means capture, blue release, and white leave them be. The map is for {} of \
-         management to come. Near an edge between colours the choice usually matters very little.",
+        "Find this year's two counts: orange means capture, blue release, and white leave them be. The map is for {} \
+         of management to come. Near an edge between colours the choice usually matters very little.",
         counted(answer.scenario.objective.horizon, "year")
     );
     Figure::new("policy", "The best move at every pair of counts", caption, vec![over_states(answer, layers.collect())])
@@ -75,8 +75,8 @@ fn options(answer: &TranslocationAnswer, advice: &Advice) -> Figure {
     .with("A move", Ink::Blue, Mark::Points(points, Symbol::Dot))
     .with("Advised", Ink::Red, Mark::Points(vec![[advice.chosen.into(), advice.value]], Symbol::Star));
     let caption = format!(
-        "For each move that is allowed today, {}, if the best policy is followed afterwards. The vertical axis may span as little as \
-         0.1% of the best, so read its numbers before judging a difference.",
+        "For each move that is allowed today, {}, if the best policy is followed afterwards. The vertical axis may \
+         span as little as 0.1% of the best, so read its numbers before judging a difference.",
         answer.scenario.goal_in_words()
     );
     Figure::new("options", "How much today's choice matters", caption, vec![chart])
@@ -105,8 +105,8 @@ fn persistence(courses: &[Course]) -> Figure {
         by_strategy(courses, "Any female in the wild", y(), |it| &it.wild_persistence),
         by_strategy(courses, "Any female, wild or captive", y(), |it| &it.species_persistence),
     ];
-    let caption = "The chance at each year's count. The first can rise again, because a release refounds the wild population. \
-                   Where two strategies act alike their lines lie on each other.";
+    let caption = "The chance at each year's count. The first can rise again, because a release refounds the wild \
+                   population. Where two strategies act alike their lines lie on each other.";
     Figure::new("persistence", "Persistence under each strategy", caption, panels)
 }
 
@@ -128,7 +128,8 @@ fn numbers(courses: &[Course]) -> Figure {
         by_strategy(courses, "In captivity", y("Females"), |it| &it.expected_captive),
         moves.with("Releases", Ink::Sky, bars(&courses[0].by_year.expected_releases, -1.0)),
     ];
-    let caption = "Means over all futures, those without animals included. In any one future animals move only one way in a year.";
+    let caption = "Means over all futures, those without animals included. In any one future animals move only one \
+                   way in a year.";
     Figure::new("numbers", "Expected numbers and moves", caption, panels)
 }
 
@@ -136,7 +137,8 @@ fn values(answer: &TranslocationAnswer) -> Figure {
     let Axis { label, scale, .. } = value_axis(answer, true);
     let cells = shaded(answer, answer.outcome.value.iter().flatten().copied().collect(), scale, false);
     let caption = format!(
-        "Starting from each pair of counts and following the best policy: {}. Where the colour stops changing, more animals add little.",
+        "Starting from each pair of counts and following the best policy: {}. Where the colour stops changing, more \
+         animals add little.",
         answer.scenario.goal_in_words()
     );
     Figure::new(
@@ -162,6 +164,7 @@ fn costs(answer: &TranslocationAnswer) -> Figure {
     let chart = answer.outcome.strategies.iter().zip(styles).fold(chart, |chart, (course, (ink, symbol))| {
         chart.with(course.name.in_words(), ink, Mark::Points(vec![[course.total_cost, course.goal]], symbol))
     });
-    let caption = "Higher and further left is better. A strategy that lies below and to the right of another costs more and achieves less.";
+    let caption = "Higher and further left is better. A strategy that lies below and to the right of another costs \
+                   more and achieves less.";
     Figure::new("cost", "What each strategy buys", caption, vec![chart])
 }

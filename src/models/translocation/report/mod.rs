@@ -11,16 +11,16 @@ use super::answer::TranslocationAnswer;
 use crate::report::Report;
 use crate::words::counted;
 
-const TENHUMBERG: &str = "Tenhumberg, B., Tyre, A. J., Shea, K. and Possingham, H. P. (2004). Linking wild and captive populations to \
-                          maximize species persistence: optimal translocation strategies. ";
+const TENHUMBERG: &str = "Tenhumberg, B., Tyre, A. J., Shea, K. and Possingham, H. P. (2004). Linking wild and \
+                          captive populations to maximize species persistence: optimal translocation strategies. ";
 
 pub(super) fn report(answer: &TranslocationAnswer) -> Report {
     let scenario = &answer.scenario;
     let methods = format!(
-        "We modelled the numbers of wild females (0 to {}) and captive females (0 to {}) as a Markov decision process, after \
-         Tenhumberg et al. (2004), with one capture or release a year for {}. Using stochastic dynamic programming in rewild {}, \
-         we found the moves that maximise {}{}. The solution is exact for the model: nothing was simulated{}. Age structure, \
-         genetics and errors of counting were not modelled.",
+        "We modelled the numbers of wild females (0 to {}) and captive females (0 to {}) as a Markov decision \
+         process, after Tenhumberg et al. (2004), with one capture or release a year for {}. Using stochastic dynamic \
+         programming in rewild {}, we found the moves that maximise {}{}. The solution is exact for the model: \
+         nothing was simulated{}. Age structure, genetics and errors of counting were not modelled.",
         scenario.wild.capacity,
         scenario.captive.capacity,
         counted(scenario.objective.horizon, "year"),

@@ -30,8 +30,9 @@ fn look_up(answer: &TranslocationAnswer) -> Table {
     let columns =
         ["wild".to_owned()].into_iter().chain((0..=answer.scenario.captive.capacity).map(|held| held.to_string()));
     let mut table = Table::new("policy", "What to do this year", columns).for_looking_up().noted(format!(
-        "Find the row of wild females and the column of captive ones. A positive number is how many to capture, a negative one \
-         how many to release. The whole table holds for {}; after that, run again with the years that remain as the horizon.",
+        "Find the row of wild females and the column of captive ones. A positive number is how many to capture, a \
+         negative one how many to release. The whole table holds for {}; after that, run again with the years that \
+         remain as the horizon.",
         counted(answer.outcome.steady_years, "year")
     ));
     for (wild, row) in answer.outcome.policy.iter().enumerate() {

@@ -22,8 +22,8 @@ impl Translator<'_> {
             let stages =
                 &self.stage_names.clone()[first - 1..self.within(&line, 13, "the last stage", first, last_stage)?];
             if stages.len() > 1 && line.field(9) == 0.0 && (line.field(10) != 0.0 || line.field(14) == 4.0) {
-                let message = "this action gives one number for several stages, and whether RAMAS means each or all together is \
-                               not known; make it one action for each stage";
+                let message = "this action gives one number for several stages, and whether RAMAS means each or all \
+                               together is not known; make it one action for each stage";
                 return self.refuse(line.0.line, message.to_owned());
             }
             // A condition on "each stage" is an action for each.

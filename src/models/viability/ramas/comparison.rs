@@ -88,11 +88,12 @@ impl Comparison {
         let stored = format!("the results that RAMAS stored in the file ({})", counted(self.replicates, "replicate"));
         match self.most_standard_errors_apart {
             Some(most) if most <= AGREEMENT => format!(
-                "This agrees within sampling error with {stored}: the risks and every year's mean are within {most:.1} standard errors."
+                "This agrees within sampling error with {stored}: the risks and every year's mean are within \
+                 {most:.1} standard errors."
             ),
             Some(most) => format!(
-                "This does NOT agree with {stored}: they are up to {} standard errors apart. The model may have been edited \
-                 since RAMAS ran it; if not, trust RAMAS and see the warnings.",
+                "This does NOT agree with {stored}: they are up to {} standard errors apart. The model may have been \
+                 edited since RAMAS ran it; if not, trust RAMAS and see the warnings.",
                 amount(most)
             ),
             None => format!(

@@ -166,8 +166,8 @@ impl Translator<'_> {
         if code.value == "ud" {
             let dll = self.model.dll.rsplit(['\\', '/']).next().unwrap_or_default();
             let message = format!(
-                "this model's density dependence is a compiled Windows program, the DLL \"{dll}\", which rewild does not run; \
-                 choose one of RAMAS's built-in types"
+                "this model's density dependence is a compiled Windows program, the DLL \"{dll}\", which rewild does \
+                 not run; choose one of RAMAS's built-in types"
             );
             return self.refuse(code.line, message);
         }

@@ -114,7 +114,8 @@ impl Translator<'_> {
             let change =
                 mended.entries().iter().zip(matrix.entries()).map(|(new, old)| (new - old).abs()).fold(0.0, f64::max);
             self.warnings.push(format!(
-                "Line {line}: {cause}. They were changed by at most {} to the nearest that do not; what RAMAS does here is not known.",
+                "Line {line}: {cause}. They were changed by at most {} to the nearest that do not; what RAMAS does \
+                 here is not known.",
                 crate::words::significant(change, 2)
             ));
             matrix = mended;

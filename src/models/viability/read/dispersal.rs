@@ -63,7 +63,8 @@ pub(super) fn read(table: &Field, setting: Setting, species: &str) -> Checked<Di
     }
     if rescaled > 0 {
         table.warn(format!(
-            "{species}: the dispersal shares leaving {} add up to more than 1 (at most {}), so they were rescaled to 1.",
+            "{species}: the dispersal shares leaving {} add up to more than 1 (at most {}), so they were rescaled to \
+             1.",
             counted(rescaled, "patch"),
             amount(largest)
         ));

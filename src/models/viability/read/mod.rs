@@ -86,7 +86,11 @@ fn warn_never(table: &Field, name: &str, years: usize) {
 /// Distances mean little if patches were given no position, or the same one.
 fn warn_if_unplaced(table: &Field, landscape: &Landscape) {
     if let Some((a, b)) = landscape.same_place() {
-        table.warn(format!("Distances between patches are used, but \"{}\" and \"{}\" lie in the same place. Give each patch its `x` and `y`, in km.", landscape.names[a], landscape.names[b]));
+        table.warn(format!(
+            "Distances between patches are used, but \"{}\" and \"{}\" lie in the same place. Give each patch its `x` \
+             and `y`, in km.",
+            landscape.names[a], landscape.names[b]
+        ));
     }
 }
 

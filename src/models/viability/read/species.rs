@@ -155,9 +155,10 @@ fn match_capacity_to_density(table: &Field, setting: Setting, capacity: &Capacit
         } else {
             String::new()
         };
-        return Err(table
-            .at(if is_limited(patch) { "density" } else { "dispersal" })
-            .refuse(format!("this needs a `carrying_capacity`{which}; give it as a key of the species, or as a key or column of the patches")));
+        return Err(table.at(if is_limited(patch) { "density" } else { "dispersal" }).refuse(format!(
+            "this needs a `carrying_capacity`{which}; give it as a key of the species, or as a key or column of the \
+             patches"
+        )));
     }
     match capacity {
         _ if patches.any(is_limited) => {}
@@ -167,8 +168,8 @@ fn match_capacity_to_density(table: &Field, setting: Setting, capacity: &Capacit
                 .refuse("prey can limit a species only through a [species.density] kind other than \"none\""));
         }
         Capacity::Habitat { .. } if !moves_by_capacity => table.warn(format!(
-            "{}: the carrying capacity limits nothing, because there is no density dependence. To use it, add \
-             density = {{ kind = \"ceiling\" }}.",
+            "{}: the carrying capacity limits nothing, because there is no density dependence. To use it, add density \
+             = {{ kind = \"ceiling\" }}.",
             table.at("name").text()?
         )),
         _ => {}

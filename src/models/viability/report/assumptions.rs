@@ -141,7 +141,8 @@ fn limits(scenario: &Viability, species: &Species) -> Vec<String> {
         let growth = span(patches.iter().map(|&patch| density.max_growth_rate[patch]), amount);
         let regulated = |form: &str| {
             format!(
-                "Crowding lowers {rates} ({form}): numbers are multiplied by {growth} a year when sparse, and by 1 at capacity"
+                "Crowding lowers {rates} ({form}): numbers are multiplied by {growth} a year when sparse, and by 1 at \
+                 capacity"
             )
         };
         let rule = match kind {
@@ -225,7 +226,8 @@ fn movement(species: &Species) -> Vec<String> {
     };
     let leaving = span(dispersal.routes.iter().map(|routes| routes.iter().map(|(_, share)| share).sum()), percent);
     let mut statements = vec![format!(
-        "Each year {leaving} of a patch's animals leave for others, times their stage's weight ({}); {} survive the journey.",
+        "Each year {leaving} of a patch's animals leave for others, times their stage's weight ({}); {} survive the \
+         journey.",
         span(dispersal.stage_weights.iter().copied(), amount),
         percent(dispersal.survival)
     )];

@@ -26,8 +26,8 @@ fn life_cycle(subject: Subject) -> Option<Figure> {
         name: subject.file("life-cycle"),
         title: format!("{}: life cycle", subject.name()),
         caption: format!(
-            "How the rates were understood; check it against the animal. Each arrow is one year: it leaves a stage beside its \
-             rate, joins its lane at a dot, and points at the stage entered.{local}"
+            "How the rates were understood; check it against the animal. Each arrow is one year: it leaves a stage \
+             beside its rate, joins its lane at a dot, and points at the stage entered.{local}"
         ),
         drawing: Drawing::LifeCycle(cycle),
     })

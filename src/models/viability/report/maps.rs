@@ -183,7 +183,8 @@ impl Map {
         let discs =
             Mark::Discs(discs, Some(Shading { values, range: (0.0, 1.0), scale: Scale::Percent, is_signed: false }));
         let caption = format!(
-            "Colour gives the share of futures in which a patch has animals in the last year; larger discs hold more of them, up to a mean of {}.{}",
+            "Colour gives the share of futures in which a patch has animals in the last year; larger discs hold more \
+             of them, up to a mean of {}.{}",
             amount(most * f64::from(most > f64::MIN_POSITIVE)),
             self.caveat()
         );

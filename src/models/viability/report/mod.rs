@@ -58,10 +58,10 @@ pub(super) fn report(answer: &ViabilityAnswer, progress: &Progress) -> Result<Re
 }
 
 const REFERENCES: [&str; 3] = [
-    "Akçakaya, H. R. and Root, W. (2013). RAMAS Metapop: viability analysis for stage-structured metapopulations, version 6.0. \
-     Applied Biomathematics, Setauket, New York.",
-    "Caswell, H. (2001). Matrix population models: construction, analysis, and interpretation, 2nd edition. Sinauer, Sunderland, \
-     Massachusetts.",
+    "Akçakaya, H. R. and Root, W. (2013). RAMAS Metapop: viability analysis for stage-structured metapopulations, \
+     version 6.0. Applied Biomathematics, Setauket, New York.",
+    "Caswell, H. (2001). Matrix population models: construction, analysis, and interpretation, 2nd edition. Sinauer, \
+     Sunderland, Massachusetts.",
     crate::models::outbreak::SHOEMAKER,
 ];
 
@@ -88,10 +88,10 @@ fn methods(answer: &ViabilityAnswer) -> String {
         String::new()
     };
     format!(
-        "We projected {} with a stage-structured matrix model (Caswell 2001) in rewild {}, which follows the order of events of \
-         RAMAS Metapop (Akçakaya and Root 2013) and generalises the model of Shoemaker et al. We ran {} of {}{burn_in} (seed {}). \
-         {} {}Risks are shares of replicates, with Wilson's 95% intervals; these reflect the number of replicates, not \
-         uncertainty in the parameters. Genetic effects were not modelled.",
+        "We projected {} with a stage-structured matrix model (Caswell 2001) in rewild {}, which follows the order of \
+         events of RAMAS Metapop (Akçakaya and Root 2013) and generalises the model of Shoemaker et al. We ran {} of \
+         {}{burn_in} (seed {}). {} {}Risks are shares of replicates, with Wilson's 95% intervals; these reflect the \
+         number of replicates, not uncertainty in the parameters. Genetic effects were not modelled.",
         listed(scenario.species.iter().map(|species| species.name.replace('_', " ")), "and") + " numbers",
         env!("CARGO_PKG_VERSION"),
         counted(scenario.replicates, "replicate"),

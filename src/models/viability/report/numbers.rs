@@ -77,8 +77,8 @@ fn abundance(answer: &ViabilityAnswer, chain: &[Subject]) -> Figure {
     let mut caption = match replicates {
         1 => "The total in the one future that was simulated.".to_owned(),
         _ => format!(
-            "In each year half of the {} lie above the median, and nine in ten inside the pale band. A real population \
-             would look like one of the thin lines, not like the median.",
+            "In each year half of the {} lie above the median, and nine in ten inside the pale band. A real \
+             population would look like one of the thin lines, not like the median.",
             counted(replicates, "simulated future")
         ),
     };
@@ -108,8 +108,8 @@ fn risk(answer: &ViabilityAnswer, chain: &[Subject]) -> Figure {
         }
         chart
     };
-    let caption = "The share of futures in which it has happened by each year. The bands are 95% intervals: more replicates \
-                   narrow them, but they say nothing of errors in the rates.";
+    let caption = "The share of futures in which it has happened by each year. The bands are 95% intervals: more \
+                   replicates narrow them, but they say nothing of errors in the rates.";
     Figure::new(chain[0].file("risk"), "Risk through time", caption, chain.iter().map(panel).collect())
 }
 
@@ -132,8 +132,8 @@ fn lowest(chain: &[Subject]) -> Figure {
             Mark::Line(steps, Stroke::Bold),
         )
     };
-    let caption = "Pick a number of animals: the curve gives the chance that the total is that low or lower at least once \
-                   in the years assessed. The expected minimum is the mean of the futures' lowest totals.";
+    let caption = "Pick a number of animals: the curve gives the chance that the total is that low or lower at least \
+                   once in the years assessed. The expected minimum is the mean of the futures' lowest totals.";
     Figure::new(chain[0].file("minimum"), "How low numbers may fall", caption, chain.iter().map(panel).collect())
 }
 
@@ -147,8 +147,8 @@ fn single_futures(answer: &ViabilityAnswer, chain: &[Subject]) -> Figure {
         }
         chart.with("Mean of all", Ink::Black, Mark::series(subject.outcome.by_year.mean.clone(), Stroke::Dashed))
     };
-    let caption = "Prey above and predator below, in the same futures. Cycles show in a single future but fade in the mean, \
-                   because futures drift out of step.";
+    let caption = "Prey above and predator below, in the same futures. Cycles show in a single future but fade in the \
+                   mean, because futures drift out of step.";
     Figure::new(chain[0].file("predator-and-prey"), "Predator and prey", caption, chain.iter().map(panel).collect())
 }
 

@@ -60,8 +60,8 @@ pub(super) fn figures(
         }
         panels.iter_mut().for_each(|panel: &mut Chart| panel.y.includes.push(latest));
         let caption = format!(
-            "Future {}. Each dot is the first time that a patch was struck, against its distance from where {} first arose. \
-             The flatter the line, the faster the spread.{}",
+            "Future {}. Each dot is the first time that a patch was struck, against its distance from where {} first \
+             arose. The flatter the line, the faster the spread.{}",
             replay.replicate + 1,
             catastrophe.name.replace('_', " "),
             if arises_by_itself {

@@ -110,20 +110,38 @@ fn rounded_off(value: f64) -> f64 {
 
 fn transitions(subjects: &[Subject]) -> Table {
     let columns = ["rate", "from", "to", "value", "sensitivity", "elasticity"];
-    by_species(subjects, ("transitions", "Which rates matter most to growth"), columns, |Subject { species, outcome, .. }| {
-        let (rates, names, projection) = (&species.life.rates[0], &species.life.stages, &outcome.projection);
-        let mut rows = Vec::new();
-        for (kind, rate) in [("survival", &rates.survival), ("fecundity", &rates.fecundity)] {
-            for (to, from, value) in rate.mean.positive_entries() {
-                let slope = projection.sensitivities.as_ref().map(|slopes| rounded_off(slopes[to][from]));
-                let elasticity = slope.map(|slope| slope * value / projection.growth_rate);
-                rows.push((elasticity, [kind.into(), (&names[from]).into(), (&names[to]).into(), value.into(), slope.into(), elasticity.into()]));
+    by_species(
+        subjects,
+        ("transitions", "Which rates matter most to growth"),
+        columns,
+        |Subject { species, outcome, .. }| {
+            let (rates, names, projection) = (&species.life.rates[0], &species.life.stages, &outcome.projection);
+            let mut rows = Vec::new();
+            for (kind, rate) in [("survival", &rates.survival), ("fecundity", &rates.fecundity)] {
+                for (to, from, value) in rate.mean.positive_entries() {
+                    let slope = projection.sensitivities.as_ref().map(|slopes| rounded_off(slopes[to][from]));
+                    let elasticity = slope.map(|slope| slope * value / projection.growth_rate);
+                    rows.push((
+                        elasticity,
+                        [
+                            kind.into(),
+                            (&names[from]).into(),
+                            (&names[to]).into(),
+                            value.into(),
+                            slope.into(),
+                            elasticity.into(),
+                        ],
+                    ));
+                }
             }
-        }
-        rows.sort_by(|a, b| b.0.unwrap_or(0.0).total_cmp(&a.0.unwrap_or(0.0)));
-        rows.into_iter().map(|(_, row)| row).collect::<Vec<_>>()
-    })
-    .noted("Raising a rate by 1% of itself raises the growth rate by its elasticity in percent. The sensitivity is the plain slope.")
+            rows.sort_by(|a, b| b.0.unwrap_or(0.0).total_cmp(&a.0.unwrap_or(0.0)));
+            rows.into_iter().map(|(_, row)| row).collect::<Vec<_>>()
+        },
+    )
+    .noted(
+        "Raising a rate by 1% of itself raises the growth rate by its elasticity in percent. The sensitivity is the \
+         plain slope.",
+    )
 }
 
 fn by_year(subjects: &[Subject]) -> Table {

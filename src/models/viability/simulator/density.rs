@@ -62,8 +62,8 @@ impl Regulation {
         });
         let immortal = immortal.map(|stage| {
             format!(
-                "{name}: at low numbers density dependence lifts the survival of \"{}\" to 1. Those animals cannot die just when \
-                 the population is smallest, which hides risk. Consider density.affects = \"fecundity\".",
+                "{name}: at low numbers density dependence lifts the survival of \"{}\" to 1. Those animals cannot \
+                 die just when the population is smallest, which hides risk. Consider density.affects = \"fecundity\".",
                 life.stages[stage]
             )
         });

@@ -204,8 +204,8 @@ fn check_size(species: &Species, cpu: Cpu, cells: &Cells, animals: &Stages, year
     }
     let when = if year == 0 { "before year 1".to_owned() } else { format!("by year {year}") };
     Err(Error::Failed(format!(
-        "{} grew past 1e15 animals in one patch {when}, more than can be counted. Limit it with a lower carrying_capacity \
-         and density = {{ kind = \"ceiling\" }}, or simulate fewer years",
+        "{} grew past 1e15 animals in one patch {when}, more than can be counted. Limit it with a lower \
+         carrying_capacity and density = {{ kind = \"ceiling\" }}, or simulate fewer years",
         species.name
     )))
 }

@@ -61,8 +61,8 @@ impl Climate {
         let Field::Sparse(field) = &self.field else { return None };
         (field.error > CORRELATION_WITHIN).then(|| {
             format!(
-                "{species}: with over {MOST_DENSE} patches the correlation of their years is approximated, here only to \
-                 within {:.3}. A correlation_shape nearer 1 is approximated better.",
+                "{species}: with over {MOST_DENSE} patches the correlation of their years is approximated, here only \
+                 to within {:.3}. A correlation_shape nearer 1 is approximated better.",
                 field.error
             )
         })
