@@ -29,8 +29,8 @@ pub(super) fn check(scenario: &Scenario) -> Result<(), Error> {
     // The program itself takes about 10 MB.
     let memory = bytes(1e7 + scenario.job.memory());
     terminal::print(&format!(
-        "No problems found. This is how the {} model was understood.\n\n{}\nA run will take {time} on this computer, \
-         and about {memory} of memory.\n",
+        "No problems found. This is how the {} model was understood.\n\n{}\n\
+         A run will take {time} on this computer, and about {memory} of memory.\n",
         scenario.model(),
         sections.join("\n")
     ))?;

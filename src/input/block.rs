@@ -412,8 +412,8 @@ mod tests {
             ("a,0.5\nb,0.75\nc,1", "abc"),
             ("a\tb\tc\n50%\t75%\t100%", "abc"),
             (
-                "Life table, 2024\n\nStage,Survival (%),Fecundity,Source\na,50,0,Smith\nb,75,1,\nc,100,2,\n\nFrom the \
-                 2019 report",
+                "Life table, 2024\n\nStage,Survival (%),Fecundity,Source\na,50,0,Smith\nb,75,1,\nc,100,2,\n\n\
+                 From the 2019 report",
                 "abc",
             ),
             ("\"\",\"stage\",\"survival\"\n\"1\",\"a\",0.5\n\"2\",\"b\",0.75\n\"3\",\"c\",1", "abc"),

@@ -138,8 +138,8 @@ mod tests {
         let vary: String =
             (0..3).map(|it| format!("[[vary]]\nname = 'x{it}'\nkey = 'x{it}'\nrange = [{}, {PI}]\n", -PI)).collect();
         let text = format!(
-            "format = 1\nmodel = 'study'\nscenario = ''\nresponse = []\ndesign = {{ kind = 'sobol', points = 8192 \
-             }}\n{vary}"
+            "format = 1\nmodel = 'study'\nscenario = ''\nresponse = []\n\
+             design = {{ kind = 'sobol', points = 8192 }}\n{vary}"
         );
         let read = Draft::from_toml(None, text).unwrap().accept(keys::KEYS, |root| {
             Design::read(&root.at("design"), &all(root.items_of("vary")?.iter().map(Variable::read))?, 1, false, 1)

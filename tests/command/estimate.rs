@@ -192,8 +192,8 @@ fn a_report_written_over_another_keeps_its_scenarios_and_what_the_run_read() {
     assert!(folder.path("o/study.toml").exists() && !folder.path("o/tables/trend.csv").exists());
     let folder = folder.and(
         "a.toml",
-        "format = 1\nmodel = 'analysis'\ndata = { file = 'o/tables/by_year.csv', response = 'mean', predictors = \
-         'year' }\ntree = {}",
+        "format = 1\nmodel = 'analysis'\n\
+         data = { file = 'o/tables/by_year.csv', response = 'mean', predictors = 'year' }\ntree = {}",
     );
     folder.printed(&["run", "a.toml", "--out", "o"]);
     assert!(folder.path("o/scenario.toml").exists() && folder.path("o/tables/by_year.csv").exists());

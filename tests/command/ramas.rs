@@ -109,8 +109,8 @@ fn stored_results_are_compared() {
     ];
     for (mean, verdict) in [(1, "agrees within sampling error"), (2, "does NOT agree")] {
         let results = format!(
-            "Simulation results 1/1/2020\n30 replications\n Mean StDev Min Max\nPop. ALL\n1 0 1 1\n{mean} 0 1 1\nPop. \
-             1\nMin.  Max.  Ter.\n{}-End of file-",
+            "Simulation results 1/1/2020\n30 replications\n Mean StDev Min Max\nPop. ALL\n1 0 1 1\n{mean} 0 1 1\n\
+             Pop. 1\nMin.  Max.  Ter.\n{}-End of file-",
             "1 1 1\n".repeat(30)
         );
         let printed = toad(&[&still[..], &[(97, &results), (33, "No")]].concat()).printed(&["run", "toad.mp"]);

@@ -48,8 +48,8 @@ fn plans_meet_the_same_years() {
     assert_eq!(few["hare"], many["hare"]);
     assert_ne!(few["stoat"], many["stoat"]);
     // With weather as the only chance, twice the animals give exactly twice the totals.
-    let keys = "survival = 0.5\nfecundity = 0.5\nenvironment = { fecundity_cv = 0.5 }\ncatastrophe = [{ name = 'c', \
-                probability = 0.2, mortality = 0.5 }]";
+    let keys = "survival = 0.5\nfecundity = 0.5\nenvironment = { fecundity_cv = 0.5 }\n\
+                catastrophe = [{ name = 'c', probability = 0.2, mortality = 0.5 }]";
     let median = |initial: &str| {
         numbers(
             &run(&one_species(20, 9, keys), &["simulation.demographic_noise=false", initial])["result"]["species"]["x"]

@@ -134,8 +134,8 @@ fn a_front_that_moves_one_patch_a_year_has_that_speed() {
     let front = "{ name = 'c', introductions = [{ year = 2, patch = 'p0' }], probability = 0.2, first_year = 2, \
                  spread_probability = 1, spread_max_distance = 3 }";
     let keys = format!(
-        "survival = 1\nfecundity = 0\ninitial = 1\ncatastrophe = [{front}]\n[landscape]\nkind = 'patches'\npatches = \
-         [{}]",
+        "survival = 1\nfecundity = 0\ninitial = 1\ncatastrophe = [{front}]\n[landscape]\nkind = 'patches'\n\
+         patches = [{}]",
         row.join(", ")
     );
     let folder = Folder::with("s.toml", one_species(12, 5, &keys));

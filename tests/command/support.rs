@@ -86,8 +86,8 @@ pub fn assert_refused(scenario: &str, words: &[&str]) {
 /// One species, `x`, whose keys start on line 6.
 pub fn one_species(years: usize, replicates: usize, keys: &str) -> String {
     format!(
-        "format = 1\nmodel = 'viability'\nsimulation = {{ years = {years}, replicates = {replicates} \
-         }}\n[[species]]\nname = 'x'\n{keys}\n"
+        "format = 1\nmodel = 'viability'\nsimulation = {{ years = {years}, replicates = {replicates} }}\n\
+         [[species]]\nname = 'x'\n{keys}\n"
     )
 }
 

@@ -93,8 +93,8 @@ fn faults_name_the_cell_or_the_cause() {
 
 #[test]
 fn a_life_tables_own_columns_are_pointed_out() {
-    let keys = "stages = 'life.csv'\nsurvival = { file = 'life.csv', column = 'lx' }\nfecundity = { file = \
-                'life.csv', column = 'mx' }\ninitial = 9";
+    let keys = "stages = 'life.csv'\nsurvival = { file = 'life.csv', column = 'lx' }\n\
+                fecundity = { file = 'life.csv', column = 'mx' }\ninitial = 9";
     let folder = Folder::with("s.toml", one_species(3, 2, keys))
         .and("life.csv", "Table de vie;;\nAge;lx;mx\n1;1;0\n2;0,5;1,3\n3;0,2;1\n");
     let document = folder.json("s.toml", &[]);

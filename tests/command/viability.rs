@@ -114,8 +114,8 @@ fn dispersal_conserves_animals_and_follows_the_rates() {
     for (initial, extra) in [(2.0, ""), (60.0, ""), (1e7, ""), (2.0, ", rate_cv = 0.1"), (60.0, ", rate_cv = 0.1")] {
         let rates = "[[0, 0, 0, 0], [0.1, 0, 0, 0], [0.35, 0, 0, 0], [0.05, 0, 0, 0]]";
         let keys = format!(
-            "survival = 1\nfecundity = 0\ninitial = [{initial}, 0, 0, 0]\ndispersal = {{ kind = 'matrix', rates = \
-             {rates}{extra} }}"
+            "survival = 1\nfecundity = 0\ninitial = [{initial}, 0, 0, 0]\n\
+             dispersal = {{ kind = 'matrix', rates = {rates}{extra} }}"
         );
         let result = species(1, 40_000, &keys, &[map]);
         assert_eq!(result["by_year"]["standard_deviation"][1], 0.0);
@@ -205,8 +205,8 @@ fn a_lasting_strike_lowers_capacity_for_good_and_restarts_a_series() {
 
 #[test]
 fn a_catastrophe_takes_its_severity_from_an_outbreak() {
-    let keys = "survival = 1\nfecundity = 0\ninitial = 1000\ncatastrophe = [{ name = 'p', probability = 1, outbreak = \
-                'plague.toml' }]";
+    let keys = "survival = 1\nfecundity = 0\ninitial = 1000\n\
+                catastrophe = [{ name = 'p', probability = 1, outbreak = 'plague.toml' }]";
     let folder = Folder::with("s.toml", one_species(1, 2000, keys)).and("plague.toml", text_of("examples/plague.toml"));
     let survival = number(&folder.json("plague.toml", &[])["result"]["survival_given_epizootic"]);
     assert_estimates(&folder.json("s.toml", &[])["result"]["species"]["x"], "mean_final_abundance", 1000.0 * survival);
