@@ -38,7 +38,8 @@ impl Provenance {
 }
 
 impl Scenario {
-    /// Reads a TOML scenario or a RAMAS Metapop model. Each override is `path=value`, as for `rewild run --set`.
+    /// Reads a TOML scenario or a RAMAS Metapop model. Each override is `path=value`, as for `rewild run --set`,
+    /// or `-path`, as for `--unset`.
     ///
     /// # Errors
     /// [`Error::Refused`], with every problem found.

@@ -73,6 +73,9 @@ struct Input {
     /// Change one key, as in --set species.parrot.initial=60; may be repeated
     #[arg(long, value_name = "KEY=VALUE")]
     set: Vec<String>,
+    /// Leave out a key, a table or an item of a list, before any --set; may be repeated
+    #[arg(long, value_name = "KEY")]
+    unset: Vec<String>,
     /// Another seed gives other random futures [default: the scenario's, or 1]
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
@@ -111,9 +114,10 @@ struct Run {
 impl Input {
     fn overrides(&self) -> Vec<String> {
         let flags = [("seed", self.seed), ("replicates", self.replicates)];
-        self.set
+        self.unset
             .iter()
-            .cloned()
+            .map(|path| format!("-{path}"))
+            .chain(self.set.iter().cloned())
             .chain(flags.iter().filter_map(|(key, value)| Some(format!("simulation.{key}={}", (*value)?))))
             .collect()
     }

@@ -14,11 +14,11 @@ pub(crate) struct Row {
 }
 
 /// Named bars, one under another.
-pub(crate) fn rows(label: &str, mut rows: Vec<Row>) -> Chart {
+pub(crate) fn rows(across: Axis, mut rows: Vec<Row>) -> Chart {
     rows.truncate(MOST_ROWS);
     rows.reverse();
     let reach = rows.iter().flat_map(|row| row.bar.into_iter().chain(row.interval.into_iter().flatten()));
-    let across = reach.fold(Axis::new(label, Scale::Linear), Axis::including);
+    let across = reach.fold(across, Axis::including);
     let placed = || rows.iter().zip(0..).map(|(row, place)| (row, f64::from(place)));
     let bars = placed().map(|(row, y)| [[row.bar[0], y - 0.33], [row.bar[1], y + 0.33]]).collect();
     let whiskers = placed().flat_map(|(row, y)| row.interval.map(|ends| ends.map(|x| [x, y]))).collect();

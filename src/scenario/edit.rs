@@ -152,6 +152,15 @@ impl Draft {
         self.remove_all([path].into_iter())
     }
 
+    pub(super) fn unset(&mut self, text: &str) -> Result<(), Problem> {
+        let place = Problem { key: Some("--unset".to_owned()), ..Problem::new("") };
+        let mut path = KeyPath { text: text.to_owned(), steps: Vec::new(), place };
+        path.steps = path::parse(text)
+            .filter(|_| !text.contains('='))
+            .ok_or_else(|| path.problem("expected a key alone, such as species.parrot.density"))?;
+        self.remove(&path)
+    }
+
     /// Positions count as they did before any was removed.
     pub fn remove_all<'a>(&mut self, paths: impl Iterator<Item = &'a KeyPath>) -> Result<(), Problem> {
         let mut is_changed = false;

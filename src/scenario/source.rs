@@ -89,13 +89,16 @@ impl Draft {
         self.checked(keys, &Findings::new(self))
     }
 
-    /// Applies each `path=value` in turn.
+    /// Applies each `path=value`, or `-path` to take something out, in turn.
     pub fn with_overrides(mut self, overrides: &[&str]) -> Result<Draft, Error> {
         let problems: Vec<Problem> = overrides.iter().filter_map(|assignment| self.set(assignment).err()).collect();
         if problems.is_empty() { Ok(self) } else { Err(self.refusal(problems)) }
     }
 
     fn set(&mut self, assignment: &str) -> Result<(), Problem> {
+        if let Some(path) = assignment.strip_prefix('-') {
+            return self.unset(path);
+        }
         let blame = |problem| Problem { key: Some(format!("--set {}", shortened(assignment, 100))), ..problem };
         let parts = assignment.split_once('=').and_then(|(path, value)| Some((path::parse(path)?, value.trim())));
         let expected = "expected KEY=VALUE, with a key such as simulation.years or species.parrot.survival[1]";

@@ -8,7 +8,7 @@ use super::{Response, figures};
 use crate::models::Answer;
 use crate::models::analysis::{self, Findings, data::Data};
 use crate::report::{Cell, Report, Table};
-use crate::words::{amount, count, counted, listed, percent, span};
+use crate::words::{count, counted, listed, percent, span};
 use crate::{Error, Progress};
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
@@ -106,9 +106,9 @@ impl StudyAnswer {
         let mut sobol = Table::new("sobol", "Shares of the variance", columns)
             .noted("The first order is a variable's share alone; the total includes its interplay with others.");
         let with_interval = |value: Option<f64>, interval: Option<[f64; 2]>| {
-            [value, interval.map(|it| it[0]), interval.map(|it| it[1])].map(Cell::from)
+            [value, interval.map(|it| it[0]), interval.map(|it| it[1])]
         };
-        for (Response { name, .. }, Measured { summary: it, .. }) in self.responses() {
+        for (response @ Response { name, .. }, Measured { summary: it, .. }) in self.responses() {
             match &it.counts {
                 Some(counts) => {
                     counts.iter().for_each(|(word, runs)| words.push([name.into(), word.into(), (*runs).into()]))
@@ -116,32 +116,35 @@ impl StudyAnswer {
                 None => summary.push(
                     [name.into()]
                         .into_iter()
-                        .chain([it.mean, it.min, it.q05, it.median, it.q95, it.max].map(Cell::from))
+                        .chain([it.mean, it.min, it.q05, it.median, it.q95, it.max].map(|it| response.cell(it)))
                         .chain([it.missing.into()]),
                 ),
             }
         }
-        for (Response { name, .. }, measured) in self.responses() {
+        for (response @ Response { name, .. }, measured) in self.responses() {
+            let cell = |value: Option<f64>| response.cell(value);
             for it in measured.comparison.iter().flat_map(|it| &it.alternatives) {
-                let rest = [it.share_best.map_or(Cell::Empty, Cell::Share), it.mean_regret.into()];
+                let rest = [it.share_best.map_or(Cell::Empty, Cell::Share), cell(it.mean_regret)];
                 compared.push(
-                    [name.into(), (&it.name).into(), it.mean.into()]
+                    [name.into(), (&it.name).into(), cell(Some(it.mean))]
                         .into_iter()
-                        .chain(with_interval(Some(it.difference), it.difference_interval))
+                        .chain(with_interval(Some(it.difference), it.difference_interval).map(cell))
                         .chain(rest),
                 );
             }
-            measured
-                .swings
-                .iter()
-                .flatten()
-                .for_each(|it| swings.push([name.into(), (&it.variable).into(), it.lowest.into(), it.highest.into()]));
+            measured.swings.iter().flatten().for_each(|it| {
+                swings.push([name.into(), (&it.variable).into(), cell(Some(it.lowest)), cell(Some(it.highest))])
+            });
             for it in measured.sobol.iter().flatten() {
                 let indices = [
                     with_interval(it.first_order, it.first_order_interval),
                     with_interval(it.total, it.total_interval),
                 ];
-                sobol.push([name.into(), (&it.variable).into()].into_iter().chain(indices.concat()));
+                sobol.push(
+                    [name.into(), (&it.variable).into()]
+                        .into_iter()
+                        .chain(indices.concat().into_iter().map(Cell::from)),
+                );
             }
         }
         [summary, words, compared, swings, sobol].into_iter().filter(|table| table.rows().len() > 0).collect()
@@ -169,14 +172,15 @@ impl StudyAnswer {
 }
 
 impl Measured {
-    fn sentence(&self, name: &str) -> String {
+    fn sentence(&self, response: &Response) -> String {
+        let (name, shown, (gap, unit)) = (&response.name, response.wording(), response.difference_wording());
         if let Some(Comparison { alternatives, best: Some(best), value_of_information, repeats_se }) = &self.comparison
         {
             let (first, it) =
                 (&alternatives[0], alternatives.iter().find(|it| it.name == *best).unwrap_or(&alternatives[0]));
             let interval = it
                 .difference_interval
-                .map_or(String::new(), |[low, high]| format!(" (95% interval {} to {})", amount(low), amount(high)));
+                .map_or(String::new(), |[low, high]| format!(" (95% interval {} to {})", gap(low), gap(high)));
             let doubt = if it.difference_interval.is_some_and(|[low, high]| low <= 0.0 && 0.0 <= high) {
                 ", which may be chance"
             } else {
@@ -186,23 +190,23 @@ impl Measured {
                 String::new()
             } else {
                 format!(
-                    ", against {} for {}: a difference of {}{interval}{doubt}",
-                    amount(first.mean),
+                    ", against {} for {}: a difference of {}{unit}{interval}{doubt}",
+                    shown(first.mean),
                     first.name,
-                    amount(it.difference)
+                    gap(it.difference)
                 )
             };
             let worth = value_of_information.map(|value| {
-                let noise = repeats_se.map_or(String::new(), |it| format!(" (noise in a point: {})", amount(it)));
+                let noise = repeats_se.map_or(String::new(), |it| format!(" (noise in a point: {})", gap(it)));
                 format!(
-                    " It is best at {} of the points; knowing the true one would gain {}{noise}.",
+                    " It is best at {} of the points; knowing the true one would gain {}{unit}{noise}.",
                     percent(it.share_best.unwrap_or(0.0)),
-                    amount(value)
+                    gap(value)
                 )
             });
             return format!(
                 "For {name}, {best} is best, with a mean of {}{against}.{}",
-                amount(it.mean),
+                shown(it.mean),
                 worth.unwrap_or_default()
             );
         }
@@ -212,20 +216,21 @@ impl Measured {
                 listed(counts.iter().map(|(word, runs)| format!("{word} in {}", count(*runs))), "and")
             ),
             (_, Some(share)) if self.is_yes_or_no => {
-                format!("{name} is true in {} of the runs.", crate::words::percent(share))
+                format!("{name} is true in {} of the runs.", percent(share))
             }
             (_, Some(mean)) if self.summary.min != self.summary.max => {
                 format!(
                     "{name} runs from {}, with a mean of {}.",
-                    span([self.summary.min, self.summary.max].into_iter().flatten(), amount),
-                    amount(mean)
+                    span([self.summary.min, self.summary.max].into_iter().flatten(), shown),
+                    shown(mean)
                 )
             }
-            (_, mean) => format!("{name} is always {}.", mean.map_or("empty".to_owned(), amount)),
+            (_, mean) => format!("{name} is always {}.", mean.map_or("empty".to_owned(), shown)),
         };
-        let widest = self.swings.iter().flatten().find(|it| it.lowest < it.highest).map(|it| {
-            format!(" It swings most with {} ({} to {}).", it.variable, amount(it.lowest), amount(it.highest))
-        });
+        let widest =
+            self.swings.iter().flatten().find(|it| it.lowest < it.highest).map(|it| {
+                format!(" It swings most with {} ({} to {}).", it.variable, shown(it.lowest), shown(it.highest))
+            });
         let indices = self.sobol.iter().flatten().filter_map(|it| Some((it.total?, &it.variable)));
         let largest = indices
             .max_by(|a, b| a.0.total_cmp(&b.0))
@@ -266,7 +271,7 @@ impl Answer for StudyAnswer {
                 study.size_in_words()
             )];
         }
-        let each = self.responses().map(|(response, it)| it.sentence(&response.name));
+        let each = self.responses().map(|(response, it)| it.sentence(response));
         [format!("{}.", study.size_in_words())]
             .into_iter()
             .chain(each)

@@ -14,6 +14,7 @@ mod row;
 mod runner;
 mod sensitivity;
 mod table;
+mod units;
 pub(crate) mod variable;
 
 pub(crate) use runner::{Placement, Shard, Underway};

@@ -73,3 +73,10 @@ fn slips_of_typing_are_pointed_out() {
     assert_warns(&document, "(line 3) count as different levels");
     assert_warns(&document, "(line 7) is no number");
 }
+
+#[test]
+fn a_forest_with_too_few_rows_says_so() {
+    let few = steps().lines().take(31).collect::<Vec<_>>().join("\n");
+    assert_warns(&analysed(&few, "response = 'y'\n[forest]").json("s.toml", &[]), "the forest has only 30 rows");
+    assert_eq!(analysed(&steps(), "response = 'y'\n[forest]").json("s.toml", &[])["warnings"], json!([]));
+}

@@ -84,3 +84,16 @@ fn the_schema_has_the_ranges_and_defaults_of_the_checks() {
     assert_eq!(schema["properties"]["simulation"]["properties"]["days"]["default"], 365);
     assert!(Folder::empty().printed(&["completions", "bash"]).contains("--replicates"));
 }
+
+#[test]
+fn unset_leaves_out_a_key_or_an_item() {
+    let plain = "survival = 0.7\nfecundity = 0.3\ninitial = 12";
+    let more = "carrying_capacity = 15\ncatastrophe = [{ name = 'fire', probability = 0.1, mortality = 0.5 }]";
+    let folder = Folder::with("s.toml", one_species(10, 50, &format!("{plain}\n{more}")));
+    let unset = ["--unset", "species.x.carrying_capacity", "--unset", "species.x.catastrophe.fire"];
+    let printed = folder.printed(&[&["run", "s.toml", "--json"], &unset[..]].concat());
+    let document: serde_json::Value = serde_json::from_str(&printed).unwrap();
+    assert_eq!(document["result"], run(&one_species(10, 50, plain), &[])["result"]);
+    folder.assert_ends(&["run", "s.toml", "--unset", "species.x.capacity"], 2, &["--unset", "nothing there to remove"]);
+    folder.assert_ends(&["run", "s.toml", "--unset", "species.x.initial=3"], 2, &["a key alone"]);
+}

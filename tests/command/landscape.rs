@@ -165,6 +165,13 @@ fn viability_travels_to_real_edges_and_chooses_patches_by_a_map() {
     let result = &folder.json("v.toml", &["simulation.demographic_noise=false"])["result"];
     assert_near(&result["species"]["x"]["mean_final_abundance"], 50.0 * libm::exp(-0.5), 1e-9);
     assert_near(&result["landscape"]["mean_nearest_edge"], 1.0, 1e-9);
+
+    folder.printed(&["run", "v.toml", "--set", "simulation.demographic_noise=false", "--out", "o"]);
+    let written = |name: &str| std::fs::read_to_string(folder.path("o").join(name)).unwrap();
+    let strip = &serde_json::from_str::<Value>(&written("maps/patches-1.geojson")).unwrap()["features"][1];
+    assert_eq!(strip["properties"]["mean_final_abundance"], result["species"]["x"]["mean_final_abundance"]);
+    assert_eq!(strip["geometry"]["coordinates"][0][0].as_array().unwrap().len(), 5);
+    assert!(written("tables/patches.csv").trim_end().ends_with(",1800,1800"));
 }
 
 #[test]

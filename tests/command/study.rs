@@ -151,6 +151,8 @@ fn identical_alternatives_differ_by_nothing_and_a_release_by_something() {
     let [_, same, release] = &comparison["alternatives"].as_array().unwrap()[..] else { panic!() };
     assert_eq!((number(&same["difference"]), number(&same["difference_se"])), (0.0, 0.0));
     assert!(number(&release["difference_interval"][1]) < 0.0 && comparison["best"] == "release");
+    let headline = document["headline"].as_str().unwrap();
+    assert!(headline.contains("% for a: a difference of -") && headline.contains(" percentage points ("), "{headline}");
 }
 
 #[test]

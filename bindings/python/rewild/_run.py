@@ -30,7 +30,7 @@ def run(
 
     Args:
         scenario: A TOML file, a RAMAS Metapop model, or a dict with the same keys as a TOML file.
-        overrides: Values by their paths, such as `{"species.parrot.initial": 60}`.
+        overrides: Values by their paths, such as `{"species.parrot.initial": 60}`. None takes a key out.
         seed: Another seed gives other random futures.
         replicates: Futures to simulate.
         threads: All cores by default. The answer does not depend on it.
@@ -44,9 +44,10 @@ def run(
     """
     if threads is not None and (threads < 1 or threads % 1):
         raise InputError(f"threads: expected a whole number, 1 or more, found {threads}.")
-    changes = [*(overrides or {}).items(), ("simulation.seed", seed), ("simulation.replicates", replicates)]
+    sampling = {"simulation.seed": seed, "simulation.replicates": replicates}
+    changes = [*(overrides or {}).items(), *((path, item) for path, item in sampling.items() if item is not None)]
     source = {"text": _toml.document(scenario)} if isinstance(scenario, Mapping) else {"path": os.fsdecode(scenario)}
-    settings = [f"{path}={_toml.value(item, path)}" for path, item in changes if item is not None]
+    settings = [f"-{path}" if item is None else f"{path}={_toml.value(item, path)}" for path, item in changes]
     request = {
         "input": {**source, "overrides": settings},
         "out": None if out is None else os.fsdecode(out),

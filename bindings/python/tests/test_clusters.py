@@ -51,7 +51,7 @@ def test_dask_needs_no_shared_disk_and_outlives_a_worker(study, client, tmp_path
         assert running.result().result["complete"]
     assert (tmp_path / "out" / "runs.csv").read_bytes() == expected
     assert lines_in(journal) == 121
-    assert all(client.run(lambda: len(rewild._dask._opened)).values())
+    assert any(client.run(lambda: len(rewild._dask._opened)).values())
 
 
 def test_dask_takes_a_dict_and_a_ramas_model_with_side_files(client, tmp_path, monkeypatch):

@@ -43,6 +43,11 @@ def test_arrays_and_frames_keep_their_meaning():
     assert [(it["name"], it["mean_animals"]) for it in done] == [("a", 8), ('é🦜"\\', 90)]
 
 
+def test_an_override_of_none_takes_a_key_out():
+    freed = rewild.run(parrot(carrying_capacity=9), {"species.parrot.carrying_capacity": None})
+    assert freed.result == rewild.run(parrot()).result != rewild.run(parrot(carrying_capacity=9)).result
+
+
 def test_a_refusal_carries_its_key_and_line_in_the_commands_words(tmp_path):
     path = rewild.write_example("pigeon", tmp_path)
     path.write_text(text := path.read_text().replace("initial", "intial"))

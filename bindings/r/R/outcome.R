@@ -15,6 +15,14 @@ tables <- function(outcome) {
   structure(lapply(found, frame), names = vapply(found, `[[`, "", "name"))
 }
 
+as.data.frame.rewild_outcome <- function(x, row.names = NULL, optional = FALSE, which = 1, ...) {
+  all <- tables(x)
+  if (length(which) != 1 || anyNA(names(all[which]))) {
+    fail("rewild_input_error", paste0("which: expected the number or name of a table: ", toString(names(all)), "."), key = "which")
+  }
+  all[[which]]
+}
+
 write_report <- function(outcome, folder) {
   ask(session_of(outcome), "write_report", member("folder", as_path(folder, "folder")))
   invisible(file.path(folder, "report.html"))

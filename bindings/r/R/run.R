@@ -9,9 +9,12 @@ run <- function(scenario, overrides = list(), seed = NULL, replicates = NULL, th
   if (!is.null(threads) && !(is.numeric(threads) && isTRUE(threads %in% 1:1024))) {
     fail("rewild_input_error", "threads: expected a whole number from 1 to 1,024.", key = "threads")
   }
-  changes <- c(as.list(overrides), list(simulation.seed = seed, simulation.replicates = replicates))
-  changes <- changes[!vapply(changes, is.null, NA)]
-  settings <- paste0(names(changes), "=", unlist(Map(toml_value, changes, names(changes))), recycle0 = TRUE)
+  changes <- c(as.list(overrides), Filter(Negate(is.null), list(simulation.seed = seed, simulation.replicates = replicates)))
+  if (length(changes) > 0 && (is.null(names(changes)) || !all(nzchar(names(changes))))) {
+    fail("rewild_input_error", "overrides: expected a path as the name of every value.", key = "overrides")
+  }
+  setting <- function(value, path) if (is.null(value)) paste0("-", path) else paste0(path, "=", toml_value(value, path))
+  settings <- unlist(Map(setting, changes, names(changes)))
   source <- if (is.list(scenario)) {
     member("text", paste(toml_entries(scenario), collapse = "\n"))
   } else {

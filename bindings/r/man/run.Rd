@@ -11,7 +11,7 @@ run(scenario, overrides = list(), seed = NULL, replicates = NULL,
 \arguments{
   \item{scenario}{A TOML file, a RAMAS Metapop model, or a list with the same keys as a TOML file.}
   \item{overrides}{A list of values, named by their paths, such as \code{species.parrot.initial}.
-    Positions in a path count from 0.}
+    Positions in a path count from 0. \code{NULL} takes a key out.}
   \item{seed}{Another seed gives other random futures. R's own \code{set.seed} has no effect.}
   \item{replicates}{Futures to simulate.}
   \item{threads}{All cores by default. The answer does not depend on it.}

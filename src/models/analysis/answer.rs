@@ -177,6 +177,13 @@ impl Findings {
             self.rows_dropped
                 .filter(|it| *it > 0)
                 .map(|rows| format!("For {response}, {} with a missing value left out.", counted(rows, "row"))),
+            self.forest.as_ref().filter(|it| it.is_starved).map(|_| {
+                format!(
+                    "For {response}, the forest has only {}, so its trees can hardly split and the importances say \
+                     little. Add rows, lower forest.min_split and min_leaf, or use a regression.",
+                    counted(self.rows.unwrap_or(0), "row")
+                )
+            }),
             named(&|it| it.separated).map(|models| {
                 format!(
                     "For {response}, {models}: the outcomes are perfectly separated, so the coefficients have no \

@@ -128,7 +128,7 @@ impl Findings {
             "importance",
             format!("What matters to {}", self.response()),
             caption,
-            vec![charts::rows("Importance", rows.collect())],
+            vec![charts::rows(Axis::new("Importance", Scale::Linear), rows.collect())],
         )
     }
 

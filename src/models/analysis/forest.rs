@@ -30,6 +30,9 @@ pub(crate) struct ForestResult {
     /// Each row's mean, or chance of the last level, from the trees that did not get it.
     #[serde(skip)]
     pub predicted: Vec<Option<f64>>,
+    /// Whether its trees get too few rows to split more than about once.
+    #[serde(skip)]
+    pub is_starved: bool,
 }
 
 #[derive(Serialize)]
@@ -243,6 +246,7 @@ impl Forest<'_> {
             ranking: ranked.iter().map(|it| it.variable.clone()).collect(),
             effects: self.predictors.iter().zip(along).map(effect).collect(),
             importance,
+            is_starved: self.settings.sample_share * (rows as f64) < 2.0 * self.settings.limits.min_split as f64,
             out_of_bag: unseen.score(self.response),
             cross_validation: self
                 .settings

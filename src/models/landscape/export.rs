@@ -10,7 +10,7 @@ use crate::report::figure::bounds;
 use crate::report::folder::File;
 use geo::{LineString, Polygon};
 use rayon::prelude::*;
-use serde_json::json;
+use serde_json::{Value, json};
 use std::io::{Cursor, Write};
 use tiff::tags::Tag;
 
@@ -20,33 +20,27 @@ const ROWS_IN_A_STRIP: usize = 16;
 
 pub(super) fn files(answer: &LandscapeAnswer) -> Result<Vec<File>, Error> {
     let landscape = &answer.job.landscape;
-    let unit = landscape.space.is_globe().then_some(Unit::Degrees);
-    let reference =
-        landscape.habitat.as_ref().map_or(Reference { unit, ..Reference::default() }, |it| it.reference.clone());
-    let raster = geotiff(landscape, &reference)
+
+    let raster = geotiff(landscape, &reference(landscape))
         .map_err(|cause| Error::Failed(format!("the raster of patches could not be made: {cause}")))?;
     Ok(vec![
-        ("maps/patches.geojson".to_owned(), geojson(answer, &reference).into_bytes()),
+        ("maps/patches.geojson".to_owned(), geojson(landscape, |patch| answer.patch(patch)).into_bytes()),
         ("maps/patches.tif".to_owned(), raster),
     ])
 }
 
-fn geojson(answer: &LandscapeAnswer, reference: &Reference) -> String {
-    let landscape = &answer.job.landscape;
+fn reference(landscape: &Landscape) -> Reference {
+    let unit = landscape.space.is_globe().then_some(Unit::Degrees);
+    landscape.habitat.as_ref().map_or(Reference { unit, ..Reference::default() }, |it| it.reference.clone())
+}
+
+/// `fields` gives each patch's attributes, as an object.
+pub(crate) fn geojson(landscape: &Landscape, fields: impl Fn(usize) -> Value + Sync) -> String {
+    let reference = reference(landscape);
     let feature = |patch: usize| {
-        let geometry = landscape.habitat.as_ref().map_or_else(
-            || json!({"type": "Point", "coordinates": landscape.patches[patch].degrees.unwrap_or(landscape.patches[patch].place)}),
-            |habitat| {
-                // Uniting sorts the rings into outlines with their holes, as the standard asks.
-                let mut rings: Vec<LineString> = habitat.outlines[patch].rings().map(|ring| ring.iter().copied().collect()).collect();
-                let first = Polygon::new(rings.remove(0), rings);
-                let shape = if first.interiors().is_empty() && habitat.grid.is_none() { first.into() } else { geo::unary_union([&first]) };
-                json!(geojson::Geometry::from(&shape))
-            },
-        );
-        let mut properties = answer.patch(patch);
+        let mut properties = fields(patch);
         properties["number"] = (patch + 1).into();
-        json!({"type": "Feature", "properties": properties, "geometry": geometry}).to_string()
+        json!({"type": "Feature", "properties": properties, "geometry": geometry(landscape, patch)}).to_string()
     };
     let system =
         reference.code.map(|code| format!("urn:ogc:def:crs:EPSG::{code}")).or_else(|| reference.definition.clone());
@@ -59,6 +53,20 @@ fn geojson(answer: &LandscapeAnswer, reference: &Reference) -> String {
         system.unwrap_or_default(),
         features.join(",\n")
     )
+}
+
+fn geometry(landscape: &Landscape, patch: usize) -> Value {
+    let Some(habitat) = &landscape.habitat else {
+        let patch = &landscape.patches[patch];
+        return json!({"type": "Point", "coordinates": patch.degrees.unwrap_or(patch.place)});
+    };
+    let mut rings: Vec<LineString> =
+        habitat.outlines[patch].rings().map(|ring| ring.iter().copied().collect()).collect();
+    let first = Polygon::new(rings.remove(0), rings);
+    // Uniting sorts the rings into outlines with their holes, as the standard asks.
+    let shape =
+        if first.interiors().is_empty() && habitat.grid.is_none() { first.into() } else { geo::unary_union([&first]) };
+    json!(geojson::Geometry::from(&shape))
 }
 
 fn rings(landscape: &Landscape, number: usize) -> Vec<Vec<Flat>> {

@@ -18,6 +18,7 @@ mod raster;
 mod read;
 mod within;
 
+pub(crate) use export::geojson;
 pub(crate) use job::MODEL;
 pub(crate) use neighbours::{MOST_ROUTES, Routes, decay};
 pub(crate) use read::read;
@@ -93,6 +94,11 @@ impl Landscape {
 
     pub fn len(&self) -> usize {
         self.patches.len()
+    }
+
+    /// Whether a GIS could place the patches.
+    pub fn is_mapped(&self) -> bool {
+        self.habitat.is_some() || self.space.is_globe()
     }
 
     /// Whether the patches lie in different places.

@@ -4,7 +4,6 @@ use crate::report::figure::{Axis, Chart, Figure, Ink, Mark, Point, Scale, Shadin
 use crate::study::answer::StudyAnswer;
 use crate::study::maps::{Curve, Map, names};
 use crate::study::table::Runs;
-use crate::words::amount;
 
 /// Columns of a surface.
 const SLICES: u32 = 100;
@@ -24,6 +23,7 @@ fn shading(values: Vec<Option<f64>>, all: impl Iterator<Item = f64>) -> Shading 
 
 pub(super) fn heat_map(answer: &StudyAnswer, number: usize) -> Figure {
     let (maps, wanted) = (&answer.heat_maps[number], &answer.runs.study.heat_maps[number]);
+    let response = &answer.runs.study.responses[wanted.response];
     let words = answer.measured[wanted.response].summary.counts.as_ref();
     let panels = maps.iter().filter(|map| !map.x.is_empty() && !map.y.is_empty()).take(12).map(|map| {
         let [x, y] = [(&map.x_name, &map.x), (&map.y_name, &map.y)]
@@ -43,14 +43,16 @@ pub(super) fn heat_map(answer: &StudyAnswer, number: usize) -> Figure {
         if words.is_none() {
             let everywhere = maps.iter().flat_map(|it| &it.mean).flatten().filter_map(|it| it.as_f64());
             let shading = shading(map.mean.iter().flatten().map(|it| it.as_f64()).collect(), everywhere);
-            chart.add(&map.response, Ink::Blue, Mark::Cells { origin: [0.0; 2], columns: map.x.len(), shading });
+            let Axis { label, scale, .. } = response.axis();
+            let shading = Shading { scale, ..shading };
+            chart.add(label, Ink::Blue, Mark::Cells { origin: [0.0; 2], columns: map.x.len(), shading });
         }
         for (level, ink) in
             wanted.contours.iter().zip([Ink::Red, Ink::Black, Ink::Purple, Ink::Orange].into_iter().cycle())
         {
             contour(map, *level)
                 .into_iter()
-                .for_each(|piece| chart.add(amount(*level), ink, Mark::Line(piece.into(), Stroke::Bold)));
+                .for_each(|piece| chart.add(response.wording()(*level), ink, Mark::Line(piece.into(), Stroke::Bold)));
         }
         chart
     });

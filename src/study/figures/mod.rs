@@ -41,17 +41,14 @@ fn differences(answer: &StudyAnswer) -> Option<Figure> {
     let panels = answer.responses().filter_map(|(response, it)| {
         let (baseline, others) = it.comparison.as_ref()?.alternatives.split_first().filter(|it| !it.1.is_empty())?;
         let rows = others.iter().map(|it| Row {
-            name: format!("{} ({})", it.name, crate::words::amount(it.mean)),
+            name: format!("{} ({})", it.name, response.wording()(it.mean)),
             bar: [0.0, it.difference],
             interval: it.difference_interval,
         });
-        Some(
-            charts::rows(
-                &format!("Difference from {} ({})", baseline.name, crate::words::amount(baseline.mean)),
-                rows.collect(),
-            )
-            .titled(&response.name),
-        )
+        let (start, (_, unit)) = (response.wording()(baseline.mean), response.difference_wording());
+        let unit = if unit.is_empty() { String::new() } else { format!(", in{unit}") };
+        let across = Axis { label: format!("Difference from {} ({start}){unit}", baseline.name), ..response.axis() };
+        Some(charts::rows(across, rows.collect()).titled(&response.name))
     });
     of_panels(
         "differences",
@@ -66,8 +63,7 @@ fn value_for_money(answer: &StudyAnswer) -> Option<Figure> {
         || answer.responses().filter_map(|(response, it)| Some((response, &it.comparison.as_ref()?.alternatives)));
     let (cost, costs) = compared().find(|(it, _)| it.field.text.contains("cost"))?;
     let panels = compared().filter(|(it, _)| it.better.is_some() && it.name != cost.name).map(|(response, means)| {
-        let axes =
-            Chart::new(Axis::from_zero(&cost.name, Scale::Linear), Axis::from_zero(&response.name, Scale::Linear));
+        let axes = Chart::new(Axis::from_zero(&cost.name, Scale::Linear), response.axis().including(0.0));
         costs.iter().zip(means).enumerate().fold(axes, |chart, (number, (cost, it))| {
             chart.with(
                 &it.name,
@@ -92,7 +88,7 @@ fn swings(answer: &StudyAnswer) -> Option<Figure> {
             interval: None,
         });
         let base = answer.runs.point_mean(0, 0, number).into_iter();
-        Some(base.fold(charts::rows(&response.name, rows.collect()), |chart, it| {
+        Some(base.fold(charts::rows(response.axis(), rows.collect()), |chart, it| {
             chart.with("The scenario as it is", Ink::Black, Mark::Moment(it, Stroke::Dashed))
         }))
     });
@@ -120,7 +116,8 @@ fn sobol(answer: &StudyAnswer) -> Option<Figure> {
                 .collect()
         };
         let both = [("alone", false), ("in all", true)].map(|(how, is_total)| {
-            charts::rows("Share of the variance", rows(is_total)).titled(format!("{}: {how}", response.name))
+            charts::rows(Axis::new("Share of the variance (%)", Scale::Percent), rows(is_total))
+                .titled(format!("{}: {how}", response.name))
         });
         both.into_iter().filter(move |_| !indices.is_empty())
     });
@@ -151,10 +148,8 @@ fn against_each(answer: &StudyAnswer, response: usize) -> Option<Figure> {
                 Scale::Linear
             },
         );
-        let mut chart = Chart::new(
-            x,
-            Axis::new(&study.responses[response].name, words.clone().map_or(Scale::Linear, Scale::Named)),
-        );
+        let y = study.responses[response].axis();
+        let mut chart = Chart::new(x, Axis { scale: words.clone().map_or(y.scale, Scale::Named), ..y });
         for (alternative, (name, _)) in study.alternatives.iter().enumerate().take(6) {
             let is_moved = |position: &usize| !study.design.settings(study.run_at(*position).point)[number].is_nan();
             let own: Vec<(usize, usize, f64)> = runs

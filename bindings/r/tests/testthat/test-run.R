@@ -26,6 +26,9 @@ test_that("one stage, a data frame of actions and awkward text all arrive", {
 test_that("overrides and seeds change the run, and threads do not", {
   once <- run(parrot(), list(species.parrot.initial = 9), seed = 4, threads = 1)
   expect_identical(once$result, run(parrot(initial = 9), seed = 4, threads = 2)$result)
+  capped <- parrot(initial = 9, density = list(kind = "ceiling"), carrying_capacity = 9)
+  freed <- run(capped, list(species.parrot.density = NULL, species.parrot.carrying_capacity = NULL), seed = 4)
+  expect_identical(freed$result, once$result)
   expect_false(identical(once$result, run(parrot(initial = 9))$result))
 })
 
@@ -43,6 +46,9 @@ test_that("faults and warnings are conditions", {
 test_that("an outcome gives tables, figures and a report, and outlives saving", {
   outcome <- run(parrot(initial = 9))
   expect_identical(tables(outcome)$by_year$mean, outcome$result$species$parrot$by_year$mean)
+  expect_identical(as.data.frame(outcome, which = "by_year"), tables(outcome)$by_year)
+  expect_identical(data.frame(outcome)$species, "parrot")
+  expect_error(as.data.frame(outcome, which = "years"), "by_year", class = "rewild_input_error")
   expect_output(print(outcome), "Parrot: ")
   expect_output(print(summary(outcome)), "Parrot: .*\n\n")
   expect_true(file.exists(write_report(outcome, tempfile())))

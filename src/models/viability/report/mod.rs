@@ -10,7 +10,9 @@ mod tables;
 use super::answer::ViabilityAnswer;
 use super::outcome::SpeciesOutcome;
 use super::scenario::{DensityKind, Species};
+use crate::models::landscape::geojson;
 use crate::report::Report;
+use crate::report::folder::File;
 use crate::words::{capitalised, counted, listed};
 use crate::{Error, Progress};
 
@@ -31,6 +33,17 @@ impl Subject<'_> {
     /// The name of a figure's file.
     fn file(self, word: &str) -> String {
         format!("{word}-{}", self.number + 1)
+    }
+
+    fn outlook_for_gis(self) -> Option<File> {
+        let landscape = &self.species.landscape;
+        let fields = |patch: usize| {
+            let mut fields = serde_json::json!(self.outcome.patches[patch]);
+            fields["area"] = landscape.patches[patch].area.into();
+            fields
+        };
+        let name = format!("maps/{}.geojson", self.file("patches"));
+        landscape.is_mapped().then(|| (name, geojson(landscape, fields).into_bytes()))
     }
 }
 
@@ -54,7 +67,8 @@ pub(super) fn report(answer: &ViabilityAnswer, progress: &Progress) -> Result<Re
     figures.extend(subjects.iter().flat_map(|subject| biology::figures(*subject)));
     tables.push(speeds);
     tables.retain(|table| table.rows().len() > 0);
-    Ok(Report::new(figures, tables, methods(answer), &REFERENCES))
+    let files = subjects.iter().filter_map(|subject| subject.outlook_for_gis()).collect();
+    Ok(Report { files, ..Report::new(figures, tables, methods(answer), &REFERENCES) })
 }
 
 const REFERENCES: [&str; 3] = [

@@ -2,6 +2,7 @@
 
 use super::Subject;
 use crate::models::viability::answer::ViabilityAnswer;
+use crate::models::viability::scenario::Capacity;
 use crate::report::{Cell, Table};
 
 /// A table whose first column names the species.
@@ -204,7 +205,7 @@ fn patches(subjects: &[Subject]) -> Table {
     by_species(
         subjects,
         ("patches", "Patches in the last year"),
-        ["patch", "x_km", "y_km", "mean_at_end", "occupancy"],
+        ["patch", "x_km", "y_km", "mean_at_end", "occupancy", "area_ha", "starting_capacity"],
         |subject| {
             let each = subject
                 .outcome
@@ -212,16 +213,23 @@ fn patches(subjects: &[Subject]) -> Table {
                 .iter()
                 .zip(&subject.species.landscape.patches)
                 .filter(|_| subject.outcome.patch_count > 1);
-            each.map(|(it, patch)| {
-                [
-                    (&it.name).into(),
-                    patch.place[0].into(),
-                    patch.place[1].into(),
-                    it.mean_final_abundance.into(),
-                    Cell::Share(it.final_occupancy),
-                ]
-            })
-            .collect::<Vec<_>>()
+            each.enumerate()
+                .map(|(number, (it, patch))| {
+                    let capacity = match &subject.species.capacity {
+                        Capacity::Habitat { animals, .. } => Some(animals.of(number).at(0, 0)),
+                        _ => None,
+                    };
+                    [
+                        (&it.name).into(),
+                        patch.place[0].into(),
+                        patch.place[1].into(),
+                        it.mean_final_abundance.into(),
+                        Cell::Share(it.final_occupancy),
+                        Some(patch.area).filter(|area| *area > 0.0).into(),
+                        capacity.filter(|animals| animals.is_finite()).into(),
+                    ]
+                })
+                .collect::<Vec<_>>()
         },
     )
 }
