@@ -89,8 +89,10 @@ impl StudyAnswer {
             "share_best",
             "mean_regret",
         ];
-        let mut compared = Table::new("comparison", "The alternatives", columns)
-            .noted("Differences are from the first, with their 95% interval. Regret is the shortfall from the best.");
+        let mut compared = Table::new("comparison", "The alternatives", columns).noted(
+            "Differences are from the first, with their 95% interval; those of risks are percentage points. Regret is \
+             the shortfall from the best.",
+        );
         let mut swings =
             Table::new("swings", "Swings, one thing at a time", ["response", "variable", "lowest", "highest"]);
         let columns = [

@@ -132,9 +132,11 @@ impl Canvas {
 
     pub fn finish(self, width: f64, height: f64, title: &str) -> String {
         let height = height.ceil();
+        // Where Helvetica and its twins are missing, the font used is scaled until its digits are as wide as theirs.
         format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" \
-             role=\"img\" font-family=\"Helvetica, Arial, 'Liberation Sans', sans-serif\" font-size=\"{FONT}\" fill=\"#222\">\
+             role=\"img\" font-family=\"Helvetica, Arial, 'Liberation Sans', sans-serif\" font-size=\"{FONT}\" \
+             style=\"font-size-adjust: ch-width 0.556\" fill=\"#222\">\
              <title>{}</title><rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>{}</svg>\n",
             escaped(title),
             self.0

@@ -225,10 +225,12 @@ fn movement(species: &Species) -> Vec<String> {
             .collect();
     };
     let leaving = span(dispersal.routes.iter().map(|routes| routes.iter().map(|(_, share)| share).sum()), percent);
+    let weights = &dispersal.stage_weights;
+    let weighted = (weights.iter().any(|weight| *weight != 1.0))
+        .then(|| format!(", times their stage's weight ({})", span(weights.iter().copied(), amount)));
     let mut statements = vec![format!(
-        "Each year {leaving} of a patch's animals leave for others, times their stage's weight ({}); {} survive the \
-         journey.",
-        span(dispersal.stage_weights.iter().copied(), amount),
+        "Each year {leaving} of a patch's animals leave for others{}; {} survive the journey.",
+        weighted.unwrap_or_default(),
         percent(dispersal.survival)
     )];
     let changes = [
