@@ -44,8 +44,8 @@ def test_arrays_and_frames_keep_their_meaning():
 
 
 def test_an_override_of_none_takes_a_key_out():
-    freed = rewild.run(parrot(carrying_capacity=9), {"species.parrot.carrying_capacity": None})
-    assert freed.result == rewild.run(parrot()).result != rewild.run(parrot(carrying_capacity=9)).result
+    freed = rewild.run(parrot(quasi_extinction_threshold=5), {"species.parrot.quasi_extinction_threshold": None})
+    assert freed.result == rewild.run(parrot()).result != rewild.run(parrot(quasi_extinction_threshold=5)).result
 
 
 def test_a_refusal_carries_its_key_and_line_in_the_commands_words(tmp_path):
