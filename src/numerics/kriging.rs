@@ -1,5 +1,6 @@
 //! A smooth guess at a function from noisy values of it: Gaussian-process regression.
 
+use super::lanes;
 use super::statistics::Mean;
 use rayon::prelude::*;
 
@@ -47,7 +48,7 @@ impl Kriging {
             .zip(&self.is_label)
             .map(|((a, b), is_label)| if *is_label { f64::from(a != b) } else { (a - b) * (a - b) });
         let distance = (5.0 * gaps.zip(scales).map(|(gap, scale)| gap * scale).sum::<f64>()).sqrt();
-        (1.0 + distance + distance * distance / 3.0) * libm::exp(-distance)
+        (1.0 + distance + distance * distance / 3.0) * lanes::exp(-distance)
     }
 
     /// The readings' log likelihood, and their weights.

@@ -27,6 +27,7 @@ struct Explorer<'a, 'b> {
     surfaces: [Kriging; 2],
     readings: [Vec<Reading>; 2],
     chance: Stream,
+    next_replicate: usize,
 }
 
 /// Spends at most `effort`, and returns a guess at every plan entered.
@@ -42,13 +43,13 @@ pub(super) fn explore(ledger: &mut Ledger, effort: usize) -> Result<Vec<Estimate
         return Ok(Vec::new());
     }
     let batches = (effort / (2 * BATCH * (ROUNDS + 1))).clamp(1, BATCHES);
-    let (rounds, each) =
-        ((effort / (2 * BATCH)).clamp(2, ROUNDS + 1) - 1, (effort / (batches * BATCH * (ROUNDS + 1))).max(2));
+    let (rounds, limit) = ((effort / (2 * BATCH)).clamp(2, ROUNDS + 1) - 1, ledger.spent + effort);
     let mut it = Explorer {
         ledger,
         surfaces: [(); 2].map(|()| Kriging::new(space.are_labels())),
         readings: Default::default(),
         chance: chance.named("picks"),
+        next_replicate: FIRST_REPLICATE,
     };
     let everything: Vec<usize> = (0..it.ledger.entries.len()).collect();
     let affordable: Vec<usize> = match planning.goal {
@@ -63,7 +64,8 @@ pub(super) fn explore(ledger: &mut Ledger, effort: usize) -> Result<Vec<Estimate
         [vec![everything.clone(); batches], vec![if affordable.is_empty() { everything } else { affordable }; batches]]
             .concat();
     for round in 1..=rounds {
-        it.look(pools, each)?;
+        let looks_left = BATCH * (pools.len() + batches * (rounds - round));
+        it.look(pools, (limit.saturating_sub(it.ledger.spent) / looks_left).max(2))?;
         it.guess(round < 4 || round % 2 == 0);
         for _ in (0..3).filter(|_| !is_listed) {
             it.breed(brood)?;
@@ -86,10 +88,11 @@ impl Explorer<'_, '_> {
     /// A batch from each pool.
     fn look(&mut self, pools: Vec<Vec<usize>>, each: usize) -> Result<(), Error> {
         let (first, mut batches) = (self.readings[0].last().map_or(0, |it| it.batch + 1), Vec::new());
-        for (mut pool, batch) in pools.into_iter().zip(first..) {
+        for mut pool in pools {
             self.chance.shuffle_first(&mut pool, BATCH);
-            let start = FIRST_REPLICATE + batch * each;
-            batches.push(pool.into_iter().take(BATCH).map(|plan| (plan, start..start + each)).collect::<Vec<_>>());
+            let replicates = self.next_replicate..self.next_replicate + each;
+            self.next_replicate = replicates.end;
+            batches.push(pool.into_iter().take(BATCH).map(|plan| (plan, replicates.clone())).collect::<Vec<_>>());
         }
         let mut found = self.ledger.simulate(&batches.concat())?.into_iter();
         let found: Vec<Vec<Vec<[f64; 2]>>> =

@@ -10,8 +10,6 @@ use crate::numerics::statistics::Mean;
 /// A space is raced whole if the effort comes to this many replicates for each plan.
 const FOR_RACING_WHOLE: f64 = 150.0;
 const MOST_RACED_WHOLE: f64 = 200_000.0;
-/// With fewer replicates than this a race can tell little, so more of them go to the surface.
-const SMALL_EFFORT: usize = 20_000;
 /// A cheaper plan is preferred if it is shown to be worse by no more than this risk, or this share of a mean.
 pub(super) const INDIFFERENCE: f64 = 0.003;
 pub(super) const RUNGS: usize = 16;
@@ -41,6 +39,16 @@ pub(super) fn rungs(estimates: &[Estimate], most: Option<f64>, steps: usize) -> 
         .map(move |share| least + (most - least) * share * (0.5 + 0.5 * share))
 }
 
+/// With few replicates a race can tell little, so more of them go to the surface. Only a race can say that a target is met.
+fn effort_for_exploring(effort: usize, goal: Goal) -> usize {
+    let percent = match (effort, goal) {
+        (..5000, Goal::Budget(_)) => 95,
+        (..20_000, _) => 80,
+        _ => 55,
+    };
+    effort * percent / 100
+}
+
 impl Search<'_> {
     pub fn new(ledger: Ledger) -> Search {
         Search {
@@ -58,7 +66,7 @@ impl Search<'_> {
         let is_whole = plans <= MOST_RACED_WHOLE
             && (plans * FOR_RACING_WHOLE <= planning.effort as f64
                 || plans <= 64.0 && plans * 8.0 <= planning.effort as f64);
-        let exploring = planning.effort * if planning.effort < SMALL_EFFORT { 16 } else { 11 } / 20;
+        let exploring = effort_for_exploring(planning.effort, planning.goal);
         let first_look = if is_whole { self.look_at_all()? } else { explore(&mut self.ledger, exploring)? };
         if first_look.is_empty() {
             return Err(self.ledger.fault.clone().unwrap_or_else(|| Error::Failed("no plan could be made".to_owned())));
