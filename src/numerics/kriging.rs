@@ -23,8 +23,19 @@ pub(crate) struct Kriging {
     /// over the readings'.
     scales: Vec<f64>,
     centre: f64,
-    /// Each reading's place and weight.
-    terms: Vec<(Vec<f64>, f64)>,
+    /// Of the readings.
+    places: Vec<Vec<f64>>,
+    solution: Solution,
+}
+
+#[derive(Default)]
+struct Solution {
+    log_likelihood: f64,
+    /// The function's own variance.
+    signal: f64,
+    /// The rows of the Cholesky factor of the readings' covariance.
+    factor: Vec<Vec<f64>>,
+    weights: Vec<f64>,
 }
 
 fn dot(a: &[f64], b: &[f64]) -> f64 {
@@ -37,7 +48,7 @@ fn dot(a: &[f64], b: &[f64]) -> f64 {
 impl Kriging {
     pub fn new(is_label: Vec<bool>) -> Kriging {
         let scales = vec![4.0 / is_label.len() as f64; is_label.len()].into_iter().chain([2.0]).collect();
-        Kriging { is_label, scales, centre: 0.0, terms: Vec::new() }
+        Kriging { is_label, scales, centre: 0.0, places: Vec::new(), solution: Solution::default() }
     }
 
     /// Matérn's, of order 5/2.
@@ -51,8 +62,7 @@ impl Kriging {
         (1.0 + distance + distance * distance / 3.0) * lanes::exp(-distance)
     }
 
-    /// The readings' log likelihood, and their weights.
-    fn solve(&self, scales: &[f64], readings: &[Reading], spread: Mean) -> (f64, Vec<f64>) {
+    fn solve(&self, scales: &[f64], readings: &[Reading], spread: Mean) -> Solution {
         let signal = scales[scales.len() - 1] * (spread.standard_deviation * spread.standard_deviation).max(1e-200);
         let (mut factor, mut weights, mut likelihood): (Vec<Vec<f64>>, Vec<f64>, f64) = (Vec::new(), Vec::new(), 0.0);
         for reading in readings {
@@ -77,7 +87,8 @@ impl Kriging {
             weights[number] /= row[number];
             (0..number).for_each(|earlier| weights[earlier] -= row[earlier] * weights[number]);
         }
-        (likelihood, weights.into_iter().map(|weight| weight * signal).collect())
+        let weights = weights.into_iter().map(|weight| weight * signal).collect();
+        Solution { log_likelihood: likelihood, signal, factor, weights }
     }
 
     /// With `tune`, each scale is also moved a step towards the likeliest.
@@ -91,17 +102,26 @@ impl Kriging {
                 (self.solve(&scales, readings, spread), scales)
             };
             for (found, scales) in [1.0 / 3.0, 3.0].into_par_iter().map(moved).collect::<Vec<_>>() {
-                if found.0 > best.0 + 0.5 {
+                if found.log_likelihood > best.log_likelihood + 0.5 {
                     (best, self.scales) = (found, scales);
                 }
             }
         }
-        (self.centre, self.terms) = (spread.value, readings.iter().map(|it| it.place.clone()).zip(best.1).collect());
+        (self.centre, self.solution) = (spread.value, best);
+        self.places = readings.iter().map(|it| it.place.clone()).collect();
     }
 
     pub fn at(&self, place: &[f64]) -> f64 {
-        self.centre
-            + self.terms.iter().map(|(other, weight)| weight * self.likeness(&self.scales, place, other)).sum::<f64>()
+        let terms = self.places.iter().zip(&self.solution.weights);
+        self.centre + terms.map(|(other, weight)| weight * self.likeness(&self.scales, place, other)).sum::<f64>()
+    }
+
+    pub fn standard_error_at(&self, place: &[f64]) -> f64 {
+        let (Solution { signal, factor, .. }, mut row) = (&self.solution, Vec::with_capacity(self.places.len()));
+        for (earlier, other) in factor.iter().zip(&self.places) {
+            row.push((signal * self.likeness(&self.scales, place, other) - dot(&row, earlier)) / earlier[row.len()]);
+        }
+        (signal - dot(&row, &row)).max(0.0).sqrt()
     }
 }
 
@@ -127,5 +147,8 @@ mod tests {
             (400..600).map(|it| reading(it).place).map(|place| guess.at(&place) - truth(&place)).collect();
         // A reading's own error has a standard deviation of 0.31.
         assert!(Mean::of(&errors).unwrap().standard_deviation < 0.04 && guess.scales[2] < 0.1, "{:?}", guess.scales);
+        let [among, beyond] = [0.5, 3.0].map(|it| guess.standard_error_at(&[it; 3]));
+        // Forty batches leave the level uncertain by the root of 1 / (12 * 40), or 0.046.
+        assert!((0.046..0.07).contains(&among) && beyond > 4.0 * among, "{among}, {beyond}");
     }
 }

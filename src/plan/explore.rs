@@ -18,6 +18,8 @@ const BATCH: usize = 8;
 const MOST_LISTED: f64 = 20_000.0;
 /// Pricing plans may take as much work as simulating them, or this much: a second or two.
 const LEAST_PRICING: f64 = 5e7;
+/// Judging a guess's error is slow, so it is done for only so many plans.
+const MOST_RECONSIDERED: usize = 1000;
 /// The batches' replicates lie beyond any that a race will use.
 const FIRST_REPLICATE: usize = 1 << 30;
 
@@ -74,7 +76,7 @@ pub(super) fn explore(ledger: &mut Ledger, effort: usize) -> Result<Vec<Estimate
         // From a tenth of the plans down to a couple of batches.
         let (widest, narrowest) = ((ranked.len() as f64 / 8.0).max(16.0), 16.0);
         let kept = (widest * libm::pow(narrowest / widest, (round - 1) as f64 / (ROUNDS - 1) as f64)) as usize;
-        let front = it.front();
+        let (ranked, front) = (it.most_promising(ranked, kept.max(MOST_RECONSIDERED.min(widest as usize))), it.front());
         pools = vec![if ranked.is_empty() { front.clone() } else { ranked.into_iter().take(kept).collect() }; batches];
         // One batch in eight looks along the frontier.
         if (round * batches) % BATCHES < batches {
@@ -137,19 +139,29 @@ impl Explorer<'_, '_> {
         });
     }
 
+    fn guess_at(&self, plan: usize) -> Option<Estimate> {
+        let entry = &self.ledger.entries[plan];
+        let [value, cost] = entry.guess?;
+        // Nominal errors, which only weigh a doubt about the cost against one about the value.
+        let cost_se = if entry.fixed_cost.is_some() { 0.0 } else { 0.02 * cost };
+        Some(Estimate { plan, value, value_se: 0.03 * self.ledger.variance.sqrt(), cost, cost_se })
+    }
+
     fn guesses(&self) -> Vec<Estimate> {
-        let each = self.ledger.entries.iter().enumerate().filter_map(|(plan, entry)| {
-            let [value, cost] = entry.guess?;
-            // Nominal errors, which only weigh a doubt about the cost against one about the value.
-            Some(Estimate {
-                plan,
-                value,
-                value_se: 0.03 * self.ledger.variance.sqrt(),
-                cost,
-                cost_se: if entry.fixed_cost.is_some() { 0.0 } else { 0.02 * cost },
-            })
-        });
-        each.collect()
+        (0..self.ledger.entries.len()).filter_map(|plan| self.guess_at(plan)).collect()
+    }
+
+    /// The first so many, ranked by how good each could be, so that a part that was hardly seen gets another look.
+    fn most_promising(&self, ranked: Vec<usize>, count: usize) -> Vec<usize> {
+        let (planning, entries) = (self.ledger.planning, &self.ledger.entries);
+        if let Goal::Target(_) = planning.goal {
+            return ranked;
+        }
+        let at_best = |plan: &usize| {
+            let (guess, place) = (self.guess_at(*plan)?, planning.space.place(&entries[*plan].levels));
+            Some(Estimate { value: guess.value - 2.0 * self.surfaces[0].standard_error_at(&place), ..guess })
+        };
+        planning.goal.ranked(&ranked.par_iter().take(count).filter_map(at_best).collect::<Vec<_>>())
     }
 
     /// The best guess at each of a ladder of costs.
