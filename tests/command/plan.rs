@@ -67,6 +67,7 @@ fn the_interval_of_the_best_plan_covers_its_exact_risk() {
     };
     // The standard error of the count is 3.8.
     let covered = (1..=300).filter(covers).count();
+    println!("{covered} of 300 intervals cover the exact risk");
     assert!((273..=297).contains(&covered), "{covered} of 300");
 }
 
